@@ -10,10 +10,11 @@ usage: scripts/setup.sh STEP...
   scs         the same, then SCS, built from its source release into the cache
   python      Python with its headers and venv module (apt)
   lint        golangci-lint, ruff and mypy, into the cache
+  apidiff     the checker of the Go API, into the cache
   env         print the exports with which cgo finds SCS and the shell finds the linters
   has-scs     succeed if SCS is installed; install nothing
   scs-prefix  print the directory that holds SCS's include/ and lib/
-  tools-path  print the directories of the linters
+  tools-path  print the directories of the linters and apidiff
 
   GRIDLESS_CACHE  the cache; default ${XDG_CACHE_HOME:-~/.cache}/gridless
   SCS_PREFIX      use the SCS in this directory, or install it there if it has none
@@ -23,11 +24,13 @@ USAGE
 readonly SCS_VERSION=3.4.0
 readonly SCS_SHA256=83485340d17cd303c0650e4293a4e61885f8a4b38b706c16312c2fa7ba506ef9
 readonly GOLANGCI_VERSION=2.15.0
+readonly APIDIFF_VERSION=0.0.0-20261211212107-2c960c75c82f
 readonly RUFF_VERSION=0.17.5
 readonly MYPY_VERSION=2.4.1
 
 readonly cache=${GRIDLESS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/gridless}
 readonly golangci_dir=$cache/golangci-lint-$GOLANGCI_VERSION
+readonly apidiff_dir=$cache/apidiff-$APIDIFF_VERSION
 readonly python_tools_dir=$cache/ruff-$RUFF_VERSION-mypy-$MYPY_VERSION
 
 say() { echo "setup: $*" >&2; }
@@ -155,16 +158,21 @@ setup_scs() (
 	scs_works_in "$prefix" || die "SCS was built into $prefix, but a program does not link with it"
 )
 
-setup_golangci() (
-	lock golangci-lint
-	[ -x "$golangci_dir/golangci-lint" ] && exit
+# go_tool builds the command $2 at version $3 into the directory $1.
+go_tool() (
+	name=$(basename "$2")
+	lock "$name"
+	[ -x "$1/$name" ] && exit
 	have go || die "Go is not on PATH"
-	say "building golangci-lint $GOLANGCI_VERSION into $golangci_dir (once; a few minutes)"
+	say "building $name $3 into $1 (once; up to a few minutes)"
 	work=$(mktemp -d)
 	trap 'rm -rf "$work"' EXIT
-	logged env GOBIN="$golangci_dir" CGO_ENABLED=0 go install -ldflags='-s -w' \
-		"github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$GOLANGCI_VERSION"
+	logged env GOBIN="$1" CGO_ENABLED=0 go install -ldflags='-s -w' "$2@v$3"
 )
+
+setup_golangci() { go_tool "$golangci_dir" github.com/golangci/golangci-lint/v2/cmd/golangci-lint "$GOLANGCI_VERSION"; }
+
+setup_apidiff() { go_tool "$apidiff_dir" golang.org/x/exp/cmd/apidiff "$APIDIFF_VERSION"; }
 
 setup_python_tools() (
 	[ -e "$python_tools_dir/complete" ] && exit
@@ -179,7 +187,7 @@ setup_python_tools() (
 	touch "$python_tools_dir/complete"
 )
 
-tools_path() { echo "$golangci_dir:$python_tools_dir/bin"; }
+tools_path() { echo "$golangci_dir:$apidiff_dir:$python_tools_dir/bin"; }
 
 print_env() {
 	local prefix
@@ -196,6 +204,7 @@ for step; do
 	scs) setup_scs ;;
 	python) setup_python ;;
 	lint) setup_python_tools; setup_golangci ;;
+	apidiff) setup_apidiff ;;
 	env) print_env ;;
 	has-scs) scs_works_in "$(scs_prefix)" ;;
 	scs-prefix) scs_prefix ;;
