@@ -191,11 +191,8 @@ def python_names() -> Iterator[str]:
             elif callable(value):
                 yield from _signature(name, value)
                 yield from (f"{name} has {a}" for a in dir(value) if a[0] != "_")
-    options = gridless._options
-    for call, keywords in (
-        ("estimate", options.EstimateOptions),
-        ("doa", options.DOAOptions),
-    ):
+    for call, name in ("estimate", "EstimateOptions"), ("doa", "DOAOptions"):
+        keywords = getattr(gridless._options, name)
         yield from (
             f"gridless.{call} takes {k}" for k in typing.get_type_hints(keywords)
         )

@@ -25,7 +25,8 @@ func TestPanicBecomesAnError(t *testing.T) {
 	for p := unsafe.Pointer(result.message); *(*byte)(p) != 0; p = unsafe.Add(p, 1) {
 		message.WriteByte(*(*byte)(p))
 	}
-	if text := message.String(); result.code != codeInternal || !strings.Contains(text, "a planted fault") || !strings.Contains(text, t.Name()) {
+	text := message.String()
+	if result.code != codeInternal || !strings.Contains(text, "a planted fault") || !strings.Contains(text, t.Name()) {
 		t.Errorf("got code %d and the message %q; want the internal error, with its cause and stack", result.code, text)
 	}
 }

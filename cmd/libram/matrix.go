@@ -60,7 +60,8 @@ func view(data *cMatrix) (mat.CMatrix, error) {
 	case C.RAM_COMPLEX64:
 		partSize, size = 4, 8
 	default:
-		return nil, fmt.Errorf("ram: the data's type is %d; use RAM_FLOAT64, RAM_COMPLEX128, RAM_FLOAT32 or RAM_COMPLEX64", m.kind)
+		return nil, fmt.Errorf("ram: the data's type is %d; "+
+			"use RAM_FLOAT64, RAM_COMPLEX128, RAM_FLOAT32 or RAM_COMPLEX64", m.kind)
 	}
 	if m.rowStride == 0 && m.columnStride == 0 {
 		m.rowStride, m.columnStride = m.columns*size, size
@@ -71,7 +72,8 @@ func view(data *cMatrix) (mat.CMatrix, error) {
 	case m.first == nil && m.rows*m.columns > 0:
 		return nil, errors.New("ram: the data's values are NULL")
 	case m.rowStride%partSize != 0 || m.columnStride%partSize != 0:
-		return nil, fmt.Errorf("ram: the strides are %d and %d; they count bytes, so they must be multiples of %d", m.rowStride, m.columnStride, partSize)
+		return nil, fmt.Errorf("ram: the strides are %d and %d; they count bytes, so they must be multiples of %d",
+			m.rowStride, m.columnStride, partSize)
 	}
 	return m, nil
 }

@@ -9,6 +9,7 @@ package main
 import "C"
 
 import (
+	"math"
 	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
@@ -31,12 +32,12 @@ func export(result *ram.Result, err error) *cResult {
 		result = &ram.Result{}
 	}
 	var measure block
-	measure.result(code, message, result)
+	measure.outcome(code, message, result)
 	b := block{base: C.calloc(1, C.size_t(measure.used))}
 	if b.base == nil {
 		return nil
 	}
-	return b.result(code, message, result)
+	return b.outcome(code, message, result)
 }
 
 // reserve returns room for n values, aligned for any of our types.
@@ -67,41 +68,40 @@ func putEach[From, To any](b *block, values []From, convert func(From) To) *To {
 	return unsafe.SliceData(room)
 }
 
-func (b *block) result(code C.int64_t, message string, r *ram.Result) *cResult {
+// putAll stores what convert makes of each value, and a list of pointers to those.
+func putAll[From, To any](b *block, values []From, convert func(*From) To) **To {
+	return putEach(b, values, func(value From) *To { return put(b, convert(&value)) })
+}
+
+func (b *block) outcome(code C.int64_t, message string, r *ram.Result) *cResult {
 	head := reserve[cResult](b, 1)
-	out := cResult{
-		size: C.sizeof_ram_result, code: code, message: b.text(message),
-		method: b.text(string(r.Method)), status: b.text(string(r.Status)),
-		length: C.int64_t(r.Length), observed: C.int64_t(r.Observed), snapshots: C.int64_t(r.Snapshots),
-		noise_std: C.double(r.NoiseStd), residual_norm: C.double(r.ResidualNorm), seconds: C.double(r.Duration.Seconds()),
-		line_count: C.int64_t(len(r.Lines)), lines: putEach(b, r.Lines, b.line),
-		pass_count: C.int64_t(len(r.Passes)), passes: putEach(b, r.Passes, b.pass),
-		warning_count: C.int64_t(len(r.Warnings)), warnings: putEach(b, r.Warnings, b.text),
-		signal: b.matrix(r.Signal), coefficients: b.matrix(r.Amplitudes),
-	}
-	if r.Real {
-		out.is_real = 1
-	}
+	out := b.result(r)
+	out.size, out.code, out.message = C.sizeof_ram_result, code, b.text(message)
 	copy(head, []cResult{out})
 	return unsafe.SliceData(head)
 }
 
-func (b *block) line(l ram.Line) *C.ram_line {
-	return put(b, C.ram_line{
-		frequency: C.double(l.Frequency), frequency_stderr: C.double(l.FrequencyStderr),
-		amplitude: C.double(l.Amplitude), amplitude_stderr: C.double(l.AmplitudeStderr),
-		phase: C.double(l.Phase), snr: C.double(l.SNR),
-		angle: C.double(l.Angle), angle_stderr: C.double(l.AngleStderr),
-		alias_count: C.int64_t(len(l.Aliases)), aliases: (*C.double)(put(b, l.Aliases...)),
-	})
+func cInt(value int) C.int64_t { return C.int64_t(value) }
+
+func cBool(value bool) C.int64_t {
+	if value {
+		return 1
+	}
+	return 0
 }
 
-func (b *block) pass(p ram.Pass) *C.ram_pass {
-	return put(b, C.ram_pass{
-		solver: b.text(p.Solver), status: b.text(string(p.Status)),
-		epsilon: C.double(p.Epsilon), objective: C.double(p.Objective), gap: C.double(p.Gap),
-		atoms: C.int64_t(p.Atoms), iterations: C.int64_t(p.Iterations), seconds: C.double(p.Duration.Seconds()),
-	})
+func cOptional(value *float64) C.double {
+	if value == nil {
+		return C.double(math.NaN())
+	}
+	return C.double(*value)
+}
+
+func cPair(pair [2]float64) (low, high C.double) {
+	if pair == [2]float64{} {
+		return cOptional(nil), cOptional(nil)
+	}
+	return C.double(pair[0]), C.double(pair[1])
 }
 
 func (b *block) text(s string) *C.char {

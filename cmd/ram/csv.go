@@ -1,56 +1,73 @@
 package main
 
 import (
+	"encoding/csv"
+	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/gridless-dsp/gridless/cmd/internal/schema"
 	"github.com/gridless-dsp/gridless/ram"
 )
 
-// csvReporter writes a row for each line. Its fields are numbers, so none needs quotes.
+// csvReporter writes a row for each line.
 type csvReporter struct {
 	axes
+	fields  []field
 	started bool
 }
 
-func (c *csvReporter) whole(result *ram.Result) string { return c.rows("", "", result.Lines) }
+func (c *csvReporter) whole(result *ram.Result) string { return c.rows(nil, nil, result.Lines) }
 
 func (c *csvReporter) frame(frame ram.Frame) string {
-	names, values := "start,", strconv.Itoa(frame.Start)+","
+	names, values := []string{"start"}, []string{strconv.Itoa(frame.Start)}
 	if c.hasTime() {
-		names, values = names+"time,", values+exact(",", c.timeAt(frame.Start))+","
+		names, values = append(names, "time"), append(values, exact(c.timeAt(frame.Start)))
 	}
 	return c.rows(names, values, frame.Result.Lines)
 }
 
 // rows returns the lines' rows after the given leading fields, and the header the first time.
-func (c *csvReporter) rows(leadingNames, leadingValues string, lines []ram.Line) string {
-	var text strings.Builder
+func (c *csvReporter) rows(names, leading []string, lines []ram.Line) string {
+	var rows [][]string
 	if !c.started {
-		c.started = true
-		text.WriteString(leadingNames + "frequency,frequency_stderr,amplitude,amplitude_stderr,phase,snr_db")
-		if c.isArray {
-			text.WriteString(",angle,angle_stderr,aliases")
+		for _, f := range c.fields {
+			names = append(names, f.Key())
 		}
-		text.WriteByte('\n')
+		c.started, rows = true, append(rows, names)
 	}
-	for _, l := range lines {
-		text.WriteString(leadingValues + exact(",", l.Frequency, l.FrequencyStderr, l.Amplitude, l.AmplitudeStderr, l.Phase, l.SNR))
-		if c.isArray {
-			text.WriteString("," + exact(",", l.Angle, l.AngleStderr) + "," + exact(" ", l.Aliases...))
+	for k := range lines {
+		row := slices.Clone(leading)
+		for _, f := range c.fields {
+			row = append(row, csvCell(f, &lines[k]))
 		}
-		text.WriteByte('\n')
+		rows = append(rows, row)
 	}
+	var text strings.Builder
+	_ = csv.NewWriter(&text).WriteAll(rows) // a Builder never fails
 	return text.String()
 }
 
-// exact joins values at full precision, leaving empty any that is not finite.
-func exact(separator string, values ...float64) string {
+func csvCell(f field, line *ram.Line) string {
+	switch f.Kind {
+	case schema.Float, schema.OptionalFloat, schema.Seconds:
+		return exact(f.number(line))
+	case schema.Floats:
+		return exact(f.floats(line)...)
+	case schema.Ints:
+		return strings.Trim(fmt.Sprint(f.in(line)), "[]")
+	}
+	return fmt.Sprint(f.in(line))
+}
+
+// exact joins values at full precision with spaces, leaving empty any that is not finite.
+func exact(values ...float64) string {
 	fields := make([]string, len(values))
 	for i, value := range values {
 		if isFinite(value) {
 			fields[i] = strconv.FormatFloat(value, 'g', -1, 64)
 		}
 	}
-	return strings.Join(fields, separator)
+	return strings.Join(fields, " ")
 }

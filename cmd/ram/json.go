@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"reflect"
 	"strings"
 
+	"github.com/gridless-dsp/gridless/cmd/internal/schema"
 	"github.com/gridless-dsp/gridless/ram"
 )
 
@@ -21,98 +23,103 @@ func (n number) MarshalJSON() ([]byte, error) {
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-type jsonResult struct {
-	Start           *int       `json:"start,omitempty"`
-	Time            *number    `json:"time,omitempty"`
-	Method          ram.Method `json:"method"`
-	Status          ram.Status `json:"status"`
-	Error           string     `json:"error,omitempty"`
-	Length          int        `json:"length"`
-	Observed        int        `json:"observed"`
-	Snapshots       int        `json:"snapshots"`
-	Real            bool       `json:"real"`
-	Rate            number     `json:"rate,omitempty"`
-	TimeUnit        string     `json:"time_unit,omitempty"`
-	CenterFrequency number     `json:"center_frequency,omitempty"`
-	Spacing         number     `json:"spacing,omitempty"`
-	Lines           []jsonLine `json:"lines"`
-	NoiseStd        number     `json:"noise_std"`
-	ResidualNorm    number     `json:"residual_norm"`
-	Seconds         number     `json:"seconds"`
-	Warnings        []string   `json:"warnings"`
-	Passes          []jsonPass `json:"passes"`
+// object is a JSON object that keeps its members in order. Their names need no escapes.
+type object []member
+
+type member struct {
+	name  string
+	value any
 }
 
-type jsonLine struct {
-	Frequency       number `json:"frequency"`
-	FrequencyStderr number `json:"frequency_stderr"`
-	Amplitude       number `json:"amplitude"`
-	AmplitudeStderr number `json:"amplitude_stderr"`
-	Phase           number `json:"phase"`
-	SNR             number `json:"snr_db"`
-	*jsonDirection
+func (o object) MarshalJSON() ([]byte, error) {
+	text := []byte{'{'}
+	for i, m := range o {
+		value, err := json.Marshal(m.value)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = append(append(text, `"`+m.name+`":`...), value...)
+	}
+	return append(text, '}'), nil
 }
 
-type jsonDirection struct {
-	Angle       number    `json:"angle"`
-	AngleStderr number    `json:"angle_stderr"`
-	Aliases     []float64 `json:"aliases"`
+type jsonReporter struct {
+	axes
+	result, line, pass []field
 }
 
-type jsonPass struct {
-	Solver     string `json:"solver"`
-	Status     string `json:"status"`
-	Epsilon    number `json:"epsilon"`
-	Objective  number `json:"objective"`
-	Gap        number `json:"gap"`
-	Atoms      int    `json:"atoms"`
-	Iterations int    `json:"iterations"`
-	Seconds    number `json:"seconds"`
-}
-
-type jsonReporter struct{ axes }
-
-func (j jsonReporter) whole(result *ram.Result) string { return encode(j.convert(result), "  ") }
+func (j jsonReporter) whole(result *ram.Result) string { return encode(j.report(nil, result), "  ") }
 
 func (j jsonReporter) frame(frame ram.Frame) string {
-	out := j.convert(frame.Result)
-	out.Start = &frame.Start
+	out := object{{"start", frame.Start}}
 	if j.hasTime() {
-		at := number(j.timeAt(frame.Start))
-		out.Time = &at
+		out = append(out, member{"time", number(j.timeAt(frame.Start))})
 	}
 	if frame.Err != nil {
-		out.Error = plain(frame.Err)
+		out = append(out, member{"error", plain(frame.Err)})
 	}
-	return encode(out, "")
+	return encode(j.report(out, frame.Result), "")
 }
 
-func (j jsonReporter) convert(r *ram.Result) jsonResult {
-	out := jsonResult{
-		Method: r.Method, Status: r.Status, Length: r.Length, Observed: r.Observed, Snapshots: r.Snapshots, Real: r.Real,
-		TimeUnit: j.TimeUnit, CenterFrequency: number(j.CenterFrequency), Spacing: number(j.spacing),
-		NoiseStd: number(r.NoiseStd), ResidualNorm: number(r.ResidualNorm), Seconds: number(r.Duration.Seconds()),
-		Lines: make([]jsonLine, len(r.Lines)), Passes: make([]jsonPass, len(r.Passes)), Warnings: append([]string{}, r.Warnings...),
-	}
-	if !j.isArray {
-		out.Rate = number(cmp.Or(j.Rate, 1))
-	}
-	for k, l := range r.Lines {
-		out.Lines[k] = jsonLine{
-			Frequency: number(l.Frequency), FrequencyStderr: number(l.FrequencyStderr),
-			Amplitude: number(l.Amplitude), AmplitudeStderr: number(l.AmplitudeStderr), Phase: number(l.Phase), SNR: number(l.SNR),
-		}
-		if j.isArray {
-			out.Lines[k].jsonDirection = &jsonDirection{number(l.Angle), number(l.AngleStderr), append([]float64{}, l.Aliases...)}
+// report appends a result's members, and what their numbers mean. The long lists go last.
+func (j jsonReporter) report(out object, result *ram.Result) object {
+	var long object
+	for _, f := range j.result {
+		if m := (member{f.Key(), j.value(f, result)}); f.Kind == schema.Lines || f.Kind == schema.Passes {
+			long = append(long, m)
+		} else {
+			out = append(out, m)
 		}
 	}
-	for k, p := range r.Passes {
-		out.Passes[k] = jsonPass{
-			Solver: p.Solver, Status: string(p.Status), Epsilon: number(p.Epsilon), Objective: number(p.Objective), Gap: number(p.Gap),
-			Atoms: p.Atoms, Iterations: p.Iterations, Seconds: number(p.Duration.Seconds()),
+	if j.isArray {
+		out = append(out, member{"spacing", number(j.spacing)})
+	} else {
+		out = append(out, member{"rate", number(cmp.Or(j.Rate, 1))})
+	}
+	if j.TimeUnit != "" {
+		out = append(out, member{"time_unit", j.TimeUnit})
+	}
+	if j.CenterFrequency != 0 {
+		out = append(out, member{"center_frequency", number(j.CenterFrequency)})
+	}
+	return append(out, long...)
+}
+
+// value returns a field of the struct that record points to. An empty list is no null.
+func (j jsonReporter) value(f field, record any) any {
+	switch value := f.in(record); {
+	case value.Kind() == reflect.Slice && value.Len() == 0:
+		return []any{}
+	case f.Kind == schema.Pair && value.IsZero():
+		return nil
+	case f.Kind == schema.Float, f.Kind == schema.OptionalFloat, f.Kind == schema.Seconds:
+		return number(f.number(record))
+	case f.Kind == schema.Floats, f.Kind == schema.Pair:
+		var numbers []number
+		for _, x := range f.floats(record) {
+			numbers = append(numbers, number(x))
+		}
+		return numbers
+	case f.Kind == schema.Lines:
+		return j.objects(j.line, value)
+	case f.Kind == schema.Passes:
+		return j.objects(j.pass, value)
+	default:
+		return value.Interface()
+	}
+}
+
+func (j jsonReporter) objects(fields []field, records reflect.Value) []object {
+	objects := make([]object, records.Len())
+	for k := range objects {
+		for _, f := range fields {
+			objects[k] = append(objects[k], member{f.Key(), j.value(f, records.Index(k).Addr().Interface())})
 		}
 	}
-	return out
+	return objects
 }
 
 // encode returns value as JSON, on one line if indent is empty.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/gridless-dsp/gridless/cmd/internal/schema"
 	"github.com/gridless-dsp/gridless/internal/formats"
 	"github.com/gridless-dsp/gridless/ram"
 )
@@ -20,22 +21,28 @@ type reporter interface {
 }
 
 func (r *request) newReporter(info formats.Info) reporter {
-	a := r.axes(info)
+	a, lines := r.axes(info), r.reported(&schema.Line)
 	switch {
 	case r.json:
-		return jsonReporter{a}
+		return jsonReporter{a, r.reported(&schema.Result), lines, r.reported(&schema.Pass)}
 	case r.csv:
-		return &csvReporter{axes: a}
+		return &csvReporter{axes: a, fields: lines}
 	}
-	return &tableReporter{axes: a}
+	return &tableReporter{axes: a, fields: lines}
 }
 
 // emptyResult stands for an estimate that got nowhere.
 func (r *request) emptyResult(status ram.Status, length, columns int) *ram.Result {
-	return &ram.Result{
-		Method: r.settings.Method, Status: status, Length: length, Snapshots: cmp.Or(r.settings.Covariance, columns),
-		NoiseStd: math.NaN(), ResidualNorm: math.NaN(),
+	result := &ram.Result{
+		Method: cmp.Or(r.settings.Method, ram.Refined), Status: status,
+		Length: length, Snapshots: cmp.Or(r.settings.Covariance, columns),
 	}
+	for _, f := range r.reported(&schema.Result) {
+		if f.Kind == schema.Float {
+			f.in(result).SetFloat(math.NaN())
+		}
+	}
+	return result
 }
 
 // axes says what a result's numbers mean.
@@ -48,7 +55,11 @@ type axes struct {
 }
 
 func (r *request) axes(info formats.Info) axes {
-	return axes{Info: info, isArray: r.isArray, spacing: r.settings.Spacing, first: r.reading.Start}
+	a := axes{Info: info, isArray: r.isArray, first: r.reading.Start}
+	if r.isArray {
+		a.spacing = cmp.Or(r.settings.Spacing, 0.5)
+	}
+	return a
 }
 
 func (a axes) hasTime() bool { return a.Rate > 0 }
@@ -59,7 +70,8 @@ func (a axes) timeAt(row int) float64 { return a.Origin + float64(row-a.first)/a
 func (a axes) frequencyUnit() string {
 	switch {
 	case a.TimeUnit != "":
-		return cmp.Or(map[string]string{"s": "Hz", "ms": "kHz", "us": "MHz", "ns": "GHz"}[a.TimeUnit], "cycles/"+a.timeUnit())
+		hertz := map[string]string{"s": "Hz", "ms": "kHz", "us": "MHz", "ns": "GHz"}
+		return cmp.Or(hertz[a.TimeUnit], "cycles/"+a.timeUnit())
 	case a.hasTime():
 		return "cycles/unit"
 	}

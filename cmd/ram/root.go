@@ -94,10 +94,10 @@ func explainFlag(cmd *cobra.Command, err error) error {
 	if errors.As(err, &invalid) {
 		wanted := map[string]string{
 			"int": "a whole number", "uint64": "a whole number from 0", "float64": "a number", "bool": "true or false",
-			"float64Slice": "numbers with commas between, such as 0.1,0.25", "duration": "a time with its unit, such as 30s or 5m",
+			"float64Slice": "numbers with commas between, such as 0.1,0.25",
 		}
 		if kind, known := wanted[invalid.GetFlag().Value.Type()]; known {
-			return fmt.Errorf("--%s is %q; it must be %s", invalid.GetFlag().Name, invalid.GetValue(), kind)
+			return malformed(invalid.GetFlag().Name, invalid.GetValue(), kind)
 		}
 	}
 	var unknown *pflag.NotExistError

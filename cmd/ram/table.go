@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,80 +13,18 @@ import (
 // tableReporter writes for people.
 type tableReporter struct {
 	axes
-	// widths are those of a table of frames, once its heading is out.
+	fields []field
+	// shown names the fields with a heading that have had a value.
+	shown []string
+	// names and widths are those of a table of frames, once its heading is out.
+	names  []string
 	widths []int
-}
-
-// column is one of a table's columns.
-type column struct {
-	heading string
-	cell    func(ram.Line) string
-}
-
-func (t *tableReporter) columns(withAliases bool) []column {
-	const stderr = "± stderr"
-	columns := []column{
-		{withUnit("frequency", t.frequencyUnit()), func(l ram.Line) string { return measured(t.tidy(l.Frequency), l.FrequencyStderr) }},
-		{stderr, func(l ram.Line) string { return deviation(l.FrequencyStderr) }},
-	}
-	if t.isArray {
-		columns = []column{
-			{"angle (°)", func(l ram.Line) string { return measured(roundTo(l.Angle, 1e-9), l.AngleStderr) }},
-			{stderr, func(l ram.Line) string { return deviation(l.AngleStderr) }},
-			{"spatial frequency", func(l ram.Line) string { return measured(t.tidy(l.Frequency), l.FrequencyStderr) }},
-		}
-	} else if strings.HasPrefix(t.frequencyUnit(), "cycles/") && t.TimeUnit != "" {
-		columns = append(columns, column{withUnit("period", t.timeUnit()), func(l ram.Line) string {
-			period := 1 / math.Abs(t.tidy(l.Frequency))
-			return measured(period, l.FrequencyStderr*period*period)
-		}})
-	}
-	columns = append(columns,
-		column{"amplitude", func(l ram.Line) string { return measured(l.Amplitude, l.AmplitudeStderr) }},
-		column{stderr, func(l ram.Line) string { return deviation(l.AmplitudeStderr) }},
-		column{"phase (rad)", func(l ram.Line) string { return fixed(l.Phase, 3) }},
-		column{"SNR (dB)", func(l ram.Line) string { return fixed(l.SNR, 1) }})
-	if withAliases {
-		columns = append(columns, column{"aliases (°)", aliases})
-	}
-	return columns
-}
-
-// tidy turns a frequency that is rounding error into 0.
-func (t *tableReporter) tidy(frequency float64) float64 {
-	if math.Abs(frequency) < 1e-14*cmp.Or(t.Rate, 1) {
-		return 0
-	}
-	return frequency
-}
-
-func roundTo(value, step float64) float64 { return math.Round(value/step) * step }
-
-func aliases(l ram.Line) string {
-	texts := make([]string, len(l.Aliases))
-	for i, alias := range l.Aliases {
-		texts[i] = fixed(alias, 1)
-	}
-	return cmp.Or(strings.Join(texts, ", "), absent)
-}
-
-func headings(columns []column) (texts []string) {
-	for _, c := range columns {
-		texts = append(texts, c.heading)
-	}
-	return texts
-}
-
-func cells(columns []column, l ram.Line) (texts []string) {
-	for _, c := range columns {
-		texts = append(texts, c.cell(l))
-	}
-	return texts
 }
 
 func (t *tableReporter) whole(r *ram.Result) string {
 	text := t.title(r) + "\n"
 	if len(r.Lines) > 0 {
+		t.notice(r.Lines)
 		columns := t.columns(slices.ContainsFunc(r.Lines, func(l ram.Line) bool { return len(l.Aliases) > 0 }))
 		rows := make([][]string, len(r.Lines))
 		for k, l := range r.Lines {
@@ -151,16 +88,19 @@ func summary(r *ram.Result) string {
 	return fmt.Sprintf("%s; %s by %s, largest gap %.1e.", text, count(len(r.Passes), "pass"), strings.Join(names, " and "), worst)
 }
 
-// frame uses columns of fixed width, since the later frames are not yet known.
+// frame uses columns of fixed width, since the later frames are not yet known. One that brings a new column
+// repeats the heading.
 func (t *tableReporter) frame(frame ram.Frame) string {
+	t.notice(frame.Result.Lines)
 	columns := t.columns(t.spacing > 0.5)
 	names, leading := []string{"start"}, []string{strconv.Itoa(frame.Start)}
 	if t.hasTime() {
-		names, leading = append(names, withUnit("time", t.timeUnit())), append(leading, fixed(t.timeAt(frame.Start), max(-exponent(1/t.Rate), 0)))
+		names = append(names, withUnit("time", t.timeUnit()))
+		leading = append(leading, fixed(t.timeAt(frame.Start), max(-exponent(1/t.Rate), 0)))
 	}
 	var text strings.Builder
-	if t.widths == nil {
-		names = append(names, headings(columns)...)
+	if names = append(names, headings(columns)...); !slices.Equal(names, t.names) {
+		t.names, t.widths = names, nil
 		for _, name := range names {
 			t.widths = append(t.widths, max(width(name), 10))
 		}

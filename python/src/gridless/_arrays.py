@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _library
-from ._options import as_indices, whole
+from . import _abi
 
 _TYPES: dict[np.dtype[Any], int] = {
-    np.dtype(np.float64): _library.FLOAT64,
-    np.dtype(np.complex128): _library.COMPLEX128,
-    np.dtype(np.float32): _library.FLOAT32,
-    np.dtype(np.complex64): _library.COMPLEX64,
+    np.dtype(np.float64): _abi.FLOAT64,
+    np.dtype(np.complex128): _abi.COMPLEX128,
+    np.dtype(np.float32): _abi.FLOAT32,
+    np.dtype(np.complex64): _abi.COMPLEX64,
 }
 
 
@@ -44,36 +43,9 @@ def readable(data: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def select(
-    array: NDArray[Any], options: dict[str, Any]
-) -> tuple[NDArray[Any], NDArray[np.int64] | None]:
-    """Apply the options indices, start and count. Position start becomes position 0."""
-    given, start, count = (
-        options.get("indices"),
-        options.get("start"),
-        options.get("count"),
-    )
-    indices = None if given is None else as_indices(given, len(array))
-    if start is None and count is None:
-        return array, indices
-    first = 0 if start is None else whole("start", start, 0)
-    end = 2**62 if count is None else first + whole("count", count)
-    rows: slice | NDArray[np.bool_] = slice(first, end)
-    if indices is not None:
-        rows = (indices >= first) & (indices < end)
-        indices = indices[rows] - first
-    part = array[rows]
-    if len(part) == 0:
-        raise ValueError(f"start and count select none of the {len(array)} rows")
-    is_square = options.get("covariance") and array.shape == (len(array),) * 2
-    return (part[:, rows] if is_square else part), indices
-
-
 def pack(array: NDArray[Any]) -> bytes:
     """Return a ram_matrix, which array must outlive."""
     shape, strides = array.shape, array.strides
     if array.ndim == 1:
         shape, strides = (shape[0], 1), (strides[0], 0)
-    return _library.MATRIX.pack(
-        array.ctypes.data, _TYPES[array.dtype], *shape, *strides
-    )
+    return _abi.MATRIX.pack(array.ctypes.data, _TYPES[array.dtype], *shape, *strides)

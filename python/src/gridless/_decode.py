@@ -10,48 +10,64 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _library
+from . import _abi
+from ._described import Layout
 from ._errors import ForkError, OptionError
 from ._result import Line, Pass, Result
 
 _ERRORS: dict[int, type[Exception]] = {
-    _library.TIMED_OUT: TimeoutError,
-    _library.ERROR_DATA: ValueError,
-    _library.ERROR_OPTIONS: OptionError,
-    _library.ERROR_UNSUPPORTED: OptionError,
-    _library.ERROR_MEMORY: MemoryError,
-    _library.ERROR_FORKED: ForkError,
+    _abi.TIMED_OUT: TimeoutError,
+    _abi.ERROR_DATA: ValueError,
+    _abi.ERROR_OPTIONS: OptionError,
+    _abi.ERROR_UNSUPPORTED: OptionError,
+    _abi.ERROR_MEMORY: MemoryError,
+    _abi.ERROR_FORKED: ForkError,
 }
 
 # A buffer type long enough for any result, so that one view serves a whole decode.
 _Span = ctypes.c_char * (sys.maxsize // 2)
 
+_CODE, _MESSAGE, _LENGTH, _SIGNAL, _COEFFICIENTS = map(
+    _abi.RESULT.members.index,
+    ("code", "message", "length", "signal", "coefficients"),
+)
 
-class _Reader:
+
+class Reader:
     """Reads at addresses that lie after a result's own, as all of its parts do."""
 
     def __init__(self, base: int) -> None:
         self.base, self.memory = base, _Span.from_address(base)
 
-    def values(self, code: str, address: int, count: int) -> tuple[Any, ...]:
+    def _values(self, code: str, address: int, count: int) -> tuple[Any, ...]:
         if count == 0:
             return ()
         return struct.unpack_from(f"{count}{code}", self.memory, address - self.base)
 
+    def _structs(self, layout: Layout, address: int, count: int) -> list[Any]:
+        pointers = self._values("P", address, count)
+        return [layout.unpack_from(self.memory, at - self.base) for at in pointers]
+
+    @staticmethod
+    def text(address: int) -> str:
+        return (ctypes.c_char_p(address).value or b"").decode(errors="replace")
+
+    def floats(self, address: int, count: int) -> tuple[float, ...]:
+        return self._values("d", address, count)
+
+    def ints(self, address: int, count: int) -> tuple[int, ...]:
+        return self._values("q", address, count)
+
+    def texts(self, address: int, count: int) -> tuple[str, ...]:
+        return tuple(map(self.text, self._values("P", address, count)))
+
     def lines(self, address: int, count: int) -> tuple[Line, ...]:
-        lines = []
-        for at in self.values("P", address, count):
-            v = _library.LINE.unpack_from(self.memory, at - self.base)
-            aliases = self.values("d", v[9], v[8]) if v[8] else ()
-            lines.append(Line(v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], aliases))
-        return tuple(lines)
+        found = self._structs(_abi.LINE, address, count)
+        return tuple([Line(*_abi.line_fields(self, v)) for v in found])
 
     def passes(self, address: int, count: int) -> tuple[Pass, ...]:
-        passes = []
-        for at in self.values("P", address, count):
-            v = _library.PASS.unpack_from(self.memory, at - self.base)
-            passes.append(Pass(_text(v[0]), _text(v[1]), *v[2:]))
-        return tuple(passes)
+        found = self._structs(_abi.PASS, address, count)
+        return tuple([Pass(*_abi.pass_fields(self, v)) for v in found])
 
     def matrix(self, address: int, rows: int, columns: int) -> NDArray[np.complex128]:
         size = 16 * rows * columns
@@ -60,30 +76,21 @@ class _Reader:
         return np.frombuffer(view, np.complex128).reshape(rows, columns).copy()
 
 
-def _text(address: int) -> str:
-    return (ctypes.c_char_p(address).value or b"").decode(errors="replace")
-
-
 def decode(address: int, is_vector: bool) -> Result:
-    reader = _Reader(address)
-    (
-        _, code, message, method, status,
-        length, observed, snapshots, is_real, noise_std, residual_norm, seconds,
-        line_count, pass_count, warning_count, lines, passes, warnings,
-        signal, coefficients,
-    ) = _library.RESULT.unpack_from(reader.memory)  # fmt: skip
-    if length == 0:
-        raise _ERRORS.get(code, RuntimeError)(_text(message).removeprefix("ram: "))
-    result = Result(
-        _text(method), _text(status),
-        length, observed, snapshots, bool(is_real), noise_std, residual_norm, seconds,
-        reader.lines(lines, line_count),
-        reader.passes(passes, pass_count),
-        tuple(map(_text, reader.values("P", warnings, warning_count))),
-    )  # fmt: skip
-    if signal:
-        filled = reader.matrix(signal, length, snapshots)
+    read = Reader(address)
+    if ctypes.c_int64.from_address(address).value < _abi.RESULT.size:
+        raise ImportError(
+            "this libram is older than gridless; use the one in the package"
+        )
+    v = _abi.RESULT.unpack_from(read.memory)
+    if v[_LENGTH] == 0:
+        message = read.text(v[_MESSAGE]).removeprefix("ram: ")
+        raise _ERRORS.get(v[_CODE], RuntimeError)(message)
+    result = Result(*_abi.result_fields(read, v))
+    if v[_SIGNAL]:
+        filled = read.matrix(v[_SIGNAL], result.length, result.snapshots)
         filled = filled[:, 0] if is_vector else filled
-        result.signal = filled.real.copy() if is_real else filled
-        result.coefficients = reader.matrix(coefficients, line_count, snapshots)
+        result.signal = filled.real.copy() if result.is_real else filled
+        shape = len(result.lines), result.snapshots
+        result.coefficients = read.matrix(v[_COEFFICIENTS], *shape)
     return result

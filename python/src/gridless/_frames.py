@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _options
+from . import _arrays, _options, _rows, _types
 from ._calls import Workers, call
 from ._errors import OptionError
 from ._result import Result
@@ -66,9 +66,7 @@ class Framing:
             raise ValueError(
                 f"data of shape {data.shape} holds no frame of {frame} {unit}"
             )
-        if options.get("indices") is not None:
-            indices = _options.as_indices(options["indices"], data.shape[0])
-            options = {**options, "indices": indices}
+        options = _rows.checked(options, data.shape[0])
         return cls(name, options, axis, frame, hop, (total - frame) // hop + 1)
 
     def span(self, first: int, count: int) -> tuple[slice, ...]:
@@ -85,9 +83,11 @@ class Framing:
     ) -> Frame:
         """Estimate the frame at start, in a block of the recording that begins at origin."""
         array = _arrays.readable(block[self.span(start - origin, 1)])
-        indices = self.options.get("indices")
+        options = self.options
+        if self.axis == 0:
+            options = _rows.cut(options, slice(start, start + self.frame))
         try:
-            return Frame(start, call(self.name, array, indices, self.options, token))
+            return Frame(start, call(self.name, array, options, token))
         except OptionError:
             raise
         except (ValueError, TimeoutError) as error:
@@ -100,7 +100,7 @@ def estimate_frames(
     hop: int | None = None,
     *,
     workers: int | None = None,
-    **options: Unpack[_options.EstimateOptions],
+    **options: Unpack[_types.EstimateOptions],
 ) -> Iterator[Frame]:
     """Estimate each frame of so many rows, in order, on all cores or so many workers.
 
@@ -119,7 +119,7 @@ def doa_frames(
     hop: int | None = None,
     *,
     workers: int | None = None,
-    **options: Unpack[_options.DOAOptions],
+    **options: Unpack[_types.DOAOptions],
 ) -> Iterator[Frame]:
     """As estimate_frames, for doa: a frame is so many columns, with every sensor."""
     return _stream("doa", data, frame, hop, workers, dict(options))

@@ -1,27 +1,11 @@
-"""Loads libram, and mirrors the declarations of ram.h."""
+"""Loads libram."""
 
 import ctypes
 import functools
 import os
-import struct
 from pathlib import Path
 
-ABI_VERSION = 1
-
-OK, TOLERANCE_MISSED, TIMED_OUT, CANCELED = range(4)
-ERROR_DATA, ERROR_OPTIONS, ERROR_UNSUPPORTED, ERROR_MEMORY, ERROR_FORKED = range(
-    -1, -6, -1
-)
-FLOAT64, COMPLEX128, FLOAT32, COMPLEX64 = range(1, 5)
-NOISE_ESTIMATED, NOISE_STD, NOISE_NORM = range(3)
-CAPON, AS_COMPLEX, KEEP_SIGNAL = 1, 2, 4
-
-# The struct module moves all of a struct's fields in one call, where ctypes takes one each.
-MATRIX = struct.Struct("P 5q")
-OPTIONS = struct.Struct("q 2P 2q d P 2q 2d 3q 2d 2q d P 0q")
-RESULT = struct.Struct("2q 3P 4q 3d 3q 5P")
-LINE = struct.Struct("8d q P")
-PASS = struct.Struct("2P 3d 2q d")
+from ._abi import ABI_VERSION
 
 
 def _open() -> ctypes.CDLL:

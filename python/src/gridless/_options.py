@@ -5,52 +5,35 @@ from __future__ import annotations
 import ctypes
 import functools
 import operator
+import re
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any, Literal, TypedDict
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from . import _library
+from . import _abi
+from ._described import Option
 from ._errors import OptionError
+from ._types import DOAOptions, EstimateOptions
+
+_ACCEPTED = {
+    "estimate": frozenset(EstimateOptions.__annotations__),
+    "doa": frozenset(DOAOptions.__annotations__),
+}
+_SIZE, _TOKEN = map(_abi.OPTIONS.members.index, ("size", "token"))
+_BYTES = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
 
-class Options(TypedDict, total=False):
-    method: Literal["refined", "ram", "anm"] | None
-    solver: Literal["auto", "sliding", "interior", "scs", "scs-dual", "admm"] | None
-    noise_std: float | None
-    eta: float | None
-    indices: ArrayLike | None
-    length: int | None
-    covariance: int | None
-    capon: bool
-    lines: int | None
-    false_alarm: float | None
-    start: int | None
-    count: int | None
-    detrend: int | None
-    tolerance: float | None
-    max_iterations: int | None
-    max_passes: int | None
-    timeout: float | timedelta | None
-    fill: bool
+def check_names(call: str, options: dict[str, Any]) -> None:
+    if not _ACCEPTED[call].issuperset(options):
+        name = min(options.keys() - _ACCEPTED[call])
+        hint = f"; use {call}_frames" if name in ("frame", "hop") else ""
+        raise TypeError(f"{call}() got an unexpected keyword argument {name!r}{hint}")
 
 
-class EstimateOptions(Options, total=False):
-    rate: float | None
-    complex: bool
-
-
-class DOAOptions(Options, total=False):
-    spacing: float | None
-
-
-# Positions in ram_options.
-_FLAGS, _NOISE, _NOISE_LEVEL, _INDICES, _INDEX_COUNT, _TOKEN = 3, 4, 5, 6, 7, 19
-
-
-def whole(name: str, value: Any, least: int = 1) -> int:
+def whole(name: str, value: Any, least: float = 1) -> int:
     try:
         number = operator.index(value)
     except TypeError:
@@ -62,26 +45,62 @@ def whole(name: str, value: Any, least: int = 1) -> int:
     return number
 
 
-def _real(name: str, value: Any) -> float:
+def numbers(name: str, given: Any, dtype: type = np.float64) -> NDArray[Any]:
+    """Return an array of dtype, with NaN where given is masked."""
+    values = np.asanyarray(given)
+    if values.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
+        kind = "numbers" if dtype is np.complex128 else "real numbers"
+        raise TypeError(f"{name} must be {kind}, but its dtype is {values.dtype}")
+    return np.asarray(np.ma.filled(values.astype(dtype, copy=False), np.nan))
+
+
+def _real(name: str, value: Any, option: Option) -> float:
+    """To libram 0 means the default, which a caller who wrote 0 did not ask for."""
     if isinstance(value, (str, bytes, complex)) or not hasattr(value, "__float__"):
         raise TypeError(f"{name} must be a real number, not {value!r}")
-    return float(value)
-
-
-def _positive(name: str, value: Any) -> float:
-    """To libram 0 means the default, which a caller who wrote 0 did not ask for."""
-    if not (number := _real(name, value)) > 0:
-        raise OptionError(f"{name} is {value}; it must be above 0")
+    number = float(value)
+    if option.open and not number > option.least:
+        raise OptionError(f"{name} is {value}; it must be above {option.least}")
+    if number < option.least:
+        limit = "negative" if option.least == 0 else f"below {option.least}"
+        raise OptionError(f"{name} is {value}; it cannot be {limit}")
     return number
 
 
-def _seconds(name: str, value: Any) -> float:
-    is_span = isinstance(value, timedelta)
-    return _positive(name, value.total_seconds() if is_span else value)
+def _seconds(name: str, value: Any, option: Option) -> list[Any]:
+    value = value.total_seconds() if isinstance(value, timedelta) else value
+    return [_real(name, value, option._replace(least=0, open=True))]
 
 
-def _terms(name: str, degree: Any) -> int:
-    return whole(name, degree, 0) + 1
+def _size(name: str, value: Any, _: Option) -> list[Any]:
+    if isinstance(value, str):
+        if not (match := _BYTES.fullmatch(value)):
+            raise OptionError(f"{name} is {value!r}; give a size such as '2GiB'")
+        number, prefix, binary = match.groups()
+        power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
+        value = int(float(number) * (1024 if binary else 1000) ** power)
+    return [whole(name, value)]
+
+
+def _pair(name: str, value: Any, option: Option) -> list[Any]:
+    ends = numbers(name, value)
+    if ends.shape != (2,):
+        raise TypeError(f"{name} must be (low, high), not {value!r}")
+    low, high = (_real(name, end, option) for end in ends.tolist())
+    if not low < high:
+        raise OptionError(f"{name} is {value}; its low end must be below its high end")
+    return [low, high]
+
+
+def _floats(name: str, value: Any, option: Option) -> list[Any]:
+    values = np.atleast_1d(numbers(name, value))
+    if values.ndim != 1:
+        raise ValueError(f"{name} has shape {values.shape}; give a list of numbers")
+    return _array(name, np.array([_real(name, v, option) for v in values]), option)
+
+
+def _array(_name: str, values: NDArray[Any], _: Option) -> list[Any]:
+    return [np.require(values, requirements=["C", "A"]), *values.shape]
 
 
 @functools.lru_cache(64)
@@ -89,78 +108,52 @@ def _c_string(text: str) -> ctypes.Array[ctypes.c_char]:
     return ctypes.create_string_buffer(text.encode())
 
 
-_NAMES = {"method": 1, "solver": 2}
-_NOISES = {"noise_std": _library.NOISE_STD, "eta": _library.NOISE_NORM}
-_SWITCHES = {
-    "capon": _library.CAPON,
-    "complex": _library.AS_COMPLEX,
-    "fill": _library.KEEP_SIGNAL,
-}
-_NUMBERS: dict[str, tuple[int, Callable[[str, Any], float]]] = {
-    "length": (8, whole),
-    "rate": (9, _positive),
-    "spacing": (10, _positive),
-    "covariance": (11, whole),
-    "detrend": (12, _terms),
-    "lines": (13, whole),
-    "false_alarm": (14, _positive),
-    "tolerance": (15, _positive),
-    "max_iterations": (16, whole),
-    "max_passes": (17, whole),
-    "timeout": (18, _seconds),
-}
-_ACCEPTED = {
-    "estimate": frozenset(EstimateOptions.__annotations__),
-    "doa": frozenset(DOAOptions.__annotations__),
+def _text(name: str, value: Any, _: Option) -> list[Any]:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a string, not {value!r}")
+    return [_c_string(value)]
+
+
+# Each gives the members of ram_options for a kind. The first may be an object to point to.
+_MEMBERS: dict[str, Callable[[str, Any, Option], list[Any]]] = {
+    "int": lambda name, value, o: [whole(name, value, o.least)],
+    "degree": lambda name, value, o: [whole(name, value, o.least) + 1],
+    "float": lambda name, value, o: [_real(name, value, o)],
+    "optional_float": lambda name, value, o: [ctypes.c_double(_real(name, value, o))],
+    "noise_std": lambda name, value, o: [_abi.NOISE_STD, _real(name, value, o)],
+    "noise_norm": lambda name, value, o: [_abi.NOISE_NORM, _real(name, value, o)],
+    "text": _text,
+    "solver": _text,
+    "seconds": _seconds,
+    "size": _size,
+    "pair": _pair,
+    "floats": _floats,
 }
 
 
-def check_names(call: str, options: dict[str, Any]) -> None:
-    if not _ACCEPTED[call].issuperset(options):
-        name = min(options.keys() - _ACCEPTED[call])
-        hint = f"; use {call}_frames" if name in ("frame", "hop") else ""
-        raise TypeError(f"{call}() got an unexpected keyword argument {name!r}{hint}")
+def pack(options: dict[str, Any], token: int) -> tuple[bytes, list[object]]:
+    """Return a ram_options, and the objects that it points to, which must outlive it.
 
-
-def as_indices(given: ArrayLike, rows: int) -> NDArray[np.int64]:
-    indices = np.asarray(given)
-    if indices.dtype.kind == "f" and (np.abs(indices) < 2**53).all():
-        rounded = indices.astype(np.int64)  # np.loadtxt and MATLAB's files give floats
-        indices = rounded if (rounded == indices).all() else indices
-    if indices.dtype.kind not in "iu":
-        raise TypeError("indices must be whole numbers: positions on a uniform grid")
-    if indices.shape != (rows,):
-        raise ValueError(
-            f"indices has shape {indices.shape} but the data has {rows} rows; "
-            "give one index a row"
-        )
-    return np.ascontiguousarray(indices, np.int64)
-
-
-def pack(
-    options: dict[str, Any], indices: NDArray[np.int64] | None, token: int
-) -> tuple[bytes, list[object]]:
-    """Return a ram_options, and the objects that it points to, which must outlive it."""
-    fields: list[float] = [0] * (_TOKEN + 1)
-    fields[0], fields[_TOKEN] = _library.OPTIONS.size, token
-    owners: list[object] = [indices]
-    if indices is not None:
-        fields[_INDICES], fields[_INDEX_COUNT] = indices.ctypes.data, len(indices)
+    The options for rows must have been through _rows.checked.
+    """
+    fields: list[Any] = [0] * len(_abi.OPTIONS.members)
+    fields[_SIZE], fields[_TOKEN] = _abi.OPTIONS.size, token
+    owners: list[object] = []
     for name, value in options.items():
-        if value is None:
+        option = _abi.KEYWORDS[name]
+        if value is None or not option.place or (option.bit and not value):
             continue
-        if name in _NUMBERS:
-            position, convert = _NUMBERS[name]
-            fields[position] = convert(name, value)
-        elif name in _NAMES:
-            if not isinstance(value, str):
-                raise TypeError(f"{name} must be a string, not {value!r}")
-            owners.append(text := _c_string(value))
-            fields[_NAMES[name]] = ctypes.addressof(text)
-        elif name in _NOISES:
-            if fields[_NOISE]:
-                raise OptionError("noise_std and eta both set the noise; give only one")
-            fields[_NOISE], fields[_NOISE_LEVEL] = _NOISES[name], _real(name, value)
-        elif name in _SWITCHES and value:
-            fields[_FLAGS] += _SWITCHES[name]
-    return _library.OPTIONS.pack(*fields), owners
+        for other, why in option.excludes:
+            if options.get(other) is not None and options[other] is not False:
+                raise OptionError(f"{name} and {other} cannot go together: {why}")
+        if option.bit:
+            fields[option.place] |= option.bit
+            continue
+        convert = _array if option.per_row else _MEMBERS[option.kind]
+        members = convert(name, value, option)
+        if not isinstance(first := members[0], (int, float)):
+            owners.append(first)
+            is_array = isinstance(first, np.ndarray)
+            members[0] = first.ctypes.data if is_array else ctypes.addressof(first)
+        fields[option.place : option.place + len(members)] = members
+    return _abi.OPTIONS.pack(*fields), owners

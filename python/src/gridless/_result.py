@@ -3,100 +3,39 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._described import Column
+from ._types import COLUMNS, LineFields, PassFields, ResultFields
+
 _SHOWN_LINES = 30
 
 
-def _same(a: Any, b: Any) -> bool:
-    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        return np.array_equal(a, b)
-    both_nan = isinstance(a, float) and math.isnan(a) and math.isnan(b)
-    return both_nan or bool(a == b)
-
-
-def _equal(a: Any, b: object) -> bool:
-    """Compare as a dataclass does, but with NaN equal to NaN."""
-    names = [f.name for f in fields(a) if f.compare]
-    return type(a) is type(b) and all(
-        _same(getattr(a, n), getattr(b, n)) for n in names
-    )
-
-
-@dataclass(slots=True, eq=False)
-class Line:
+class Line(LineFields):
     """A spectral line or a source. A value that cannot be had is NaN.
 
     In complex data a line is s·exp(+2πi·f·t). In real data it is
     amplitude·cos(2π·f·t + phase). Time counts from position 0 of the grid.
     """
 
-    frequency: float
-    """In the unit of rate. From doa it is spacing·sin(angle)."""
-    frequency_stderr: float
-    amplitude: float
-    """The root mean square over the snapshots."""
-    amplitude_stderr: float
-    phase: float
-    """Of the first snapshot, in radians."""
-    snr: float
-    """In one sample, in decibels."""
-    angle: float
-    """From doa: in degrees from broadside."""
-    angle_stderr: float
-    aliases: tuple[float, ...]
-    """The other angles that give the same data."""
-
-    def __eq__(self, other: object) -> bool:
-        return _equal(self, other)
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
-class Pass:
+class Pass(PassFields):
     """One weighted problem, for the data scaled to a squared norm of 1 a row."""
 
-    solver: str
-    status: str
-    epsilon: float
-    objective: float
-    gap: float
-    """The objective's certified relative distance from the optimum."""
-    atoms: int
-    iterations: int
-    seconds: float = field(compare=False)
-
-    def __eq__(self, other: object) -> bool:
-        return _equal(self, other)
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Result:
-    """An estimate. Two are equal if they differ in nothing but the time they took."""
+class Result(ResultFields):
+    """An estimate. Two are equal if they differ in nothing but the time they took.
 
-    method: str
-    status: str
-    """One of converged, pass_limit, tolerance_missed and timeout."""
-    length: int
-    observed: int
-    snapshots: int
-    is_real: bool
-    """The data was treated as real, so each cosine is listed once."""
-    noise_std: float
-    residual_norm: float
-    seconds: float = field(compare=False)
-    lines: tuple[Line, ...]
-    """Ascending in frequency."""
-    passes: tuple[Pass, ...]
-    warnings: tuple[str, ...]
-    """Where the answer should not be trusted."""
-    signal: NDArray[Any] | None = None
-    """With fill: the fit on the whole grid, shaped like the data, its gaps filled."""
-    coefficients: NDArray[np.complex128] | None = None
-    """With fill: each line's s in each snapshot, a row a line."""
+    The option fill sets signal, which is shaped like the data, and coefficients.
+    """
+
+    __slots__ = ()
 
     @property
     def complete(self) -> bool:
@@ -122,9 +61,6 @@ class Result:
     def _column(self, name: str) -> NDArray[np.float64]:
         return np.array([getattr(line, name) for line in self.lines], np.float64)
 
-    def __eq__(self, other: object) -> bool:
-        return _equal(self, other)
-
     def __repr__(self) -> str:
         count = len(self.lines)
         text = [
@@ -139,18 +75,36 @@ class Result:
             text.append(f"... and {count - _SHOWN_LINES} more in .lines")
         return "\n".join(text + [f"warning: {warning}" for warning in self.warnings])
 
-    def _table(self) -> list[str]:
-        if not self.lines:
-            return []
-        columns = [
-            ("frequency", "frequency", ".8g"),
-            ("±", "frequency_stderr", ".2g"),
+    def _shows(self, column: Column) -> bool:
+        values = (getattr(line, column.name) for line in self.lines)
+        return any(not math.isnan(v) and (v or not column.zero_is_none) for v in values)
+
+    def _columns(self) -> list[tuple[str, str, str]]:
+        """Return each column's heading, field and format."""
+        first: list[tuple[str, str, str]] = []
+        last = [
             ("amplitude", "amplitude", ".5g"),
             ("phase", "phase", ".3f"),
             ("SNR dB", "snr", ".1f"),
         ]
-        if not np.isnan(self.angles).all():
-            columns[:0] = [("angle", "angle", ".4f"), ("±", "angle_stderr", ".2g")]
+        for column in filter(self._shows, COLUMNS):
+            part = first if column.leads else last
+            part.append((column.heading, column.name, ".6g"))
+            if column.stderr:
+                part.append(("±", column.stderr, ".2g"))
+        if not first:
+            if not np.isnan(self.angles).all():
+                first = [("angle", "angle", ".4f"), ("±", "angle_stderr", ".2g")]
+            first += [
+                ("frequency", "frequency", ".8g"),
+                ("±", "frequency_stderr", ".2g"),
+            ]
+        return first + last
+
+    def _table(self) -> list[str]:
+        if not self.lines:
+            return []
+        columns = self._columns()
         rows = [[title for title, _, _ in columns]] + [
             [format(getattr(line, name), style) for _, name, style in columns]
             for line in self.lines[:_SHOWN_LINES]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _options
+from . import _types
 from ._frames import Framing
 
 try:
@@ -27,7 +27,7 @@ def estimate_frames(
     data: da.Array,
     frame: int,
     hop: int | None = None,
-    **options: Unpack[_options.EstimateOptions],
+    **options: Unpack[_types.EstimateOptions],
 ) -> da.Array:
     """Return a lazy vector of the Frames that gridless.estimate_frames would give.
 
@@ -40,7 +40,7 @@ def doa_frames(
     data: da.Array,
     frame: int,
     hop: int | None = None,
-    **options: Unpack[_options.DOAOptions],
+    **options: Unpack[_types.DOAOptions],
 ) -> da.Array:
     """Return a lazy vector of the Frames that gridless.doa_frames would give.
 

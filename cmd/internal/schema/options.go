@@ -1,0 +1,102 @@
+package schema
+
+import (
+	"strings"
+
+	"github.com/gridless-dsp/gridless/internal/solvers"
+	"github.com/gridless-dsp/gridless/ram"
+)
+
+// Options are the options of both estimators. Append new ones at the end.
+var Options = []Option{
+	{
+		Name: "method", Field: "Method", Kind: Text, Choices: []string{"refined", "ram", "anm"},
+		Section: TheEstimate, Arg: "NAME", Default: "refined",
+		Help: "refined searches for lines by likelihood first, and RAM checks the result; " +
+			"ram is the paper's loop, and anm its first pass",
+	},
+	{
+		Name: "solver", Field: "Solver", Kind: Solver, Choices: solvers.Names(),
+		Section: TheSolver, Arg: "NAME", Help: "one of " + strings.Join(solvers.Names(), ", "), Default: "auto",
+	},
+	{
+		Name: "capon", Field: "Capon", Kind: Bool,
+		Section: TheEstimate, Help: "start from Capon's weights, which suit many snapshots",
+	},
+	{
+		Name: "complex", Field: "Complex", Kind: Bool, Only: Estimate, CName: "RAM_AS_COMPLEX",
+		Section: TheData, Help: "treat real data as complex, so that a cosine is two lines",
+	},
+	{
+		// The command's --fill names a file, and is among its outputs.
+		Name: "fill", Field: "KeepSignal", Kind: Bool, Omit: Command, CName: "RAM_KEEP_SIGNAL",
+		Help: "also return the fitted signal, gaps filled, and its coefficients",
+	},
+	{
+		Name: "noise_std", Field: "Noise", Kind: NoiseStd, Range: AtLeast(0),
+		Excludes: []Conflict{{"eta", "both give the noise level; keep only one"}},
+		Section:  TheEstimate, Arg: "S", Help: "the noise's deviation in each sample; 0 is noiseless", Default: "estimated",
+	},
+	{
+		Name: "eta", Field: "Noise", Kind: NoiseNorm, Range: AtLeast(0),
+		Section: TheEstimate, Arg: "E", Help: "a bound on the norm of all the noise, in place of its deviation",
+	},
+	{
+		Name: "indices", Field: "Indices", Kind: Indices, CCount: "index_count",
+		Section: TheData, Arg: "LIST", Help: "each row's position on the grid, from 0",
+	},
+	{
+		Name: "length", Field: "Length", Kind: Int, Range: Between(2, ram.MaxLength),
+		Section: TheData, Arg: "N", Help: "the number of points on the grid", Default: "the last position plus 1",
+	},
+	{
+		Name: "rate", Field: "Rate", Kind: Float, Range: Positive, Only: Estimate,
+		Section: TheData, Arg: "R", Help: "samples per unit of time", Default: "1, unless a file states it",
+	},
+	{
+		Name: "spacing", Field: "Spacing", Kind: Float, Range: Positive, Only: DOA,
+		Section: TheData, Arg: "D", Help: "the grid's step in wavelengths", Default: "0.5",
+	},
+	{
+		Name: "covariance", Field: "Covariance", Kind: Int, Range: AtLeast(1),
+		Section: TheData, Arg: "L", Help: "the data is a sample covariance, the mean over so many snapshots",
+	},
+	{
+		Name: "detrend", Field: "TrendTerms", Kind: Degree, Range: Between(0, ram.MaxTrendTerms-1),
+		FlagOnly: Estimate, CName: "trend_terms",
+		Section: TheEstimate, Arg: "D", Help: "the degree of a polynomial to fit together with the lines",
+	},
+	{
+		Name: "lines", Field: "Lines", Kind: Int, Range: Between(1, ram.MaxLines),
+		Section: TheEstimate, Arg: "K", Help: "the number of lines", Default: "a test decides",
+	},
+	{
+		Name: "false_alarm", Field: "FalseAlarm", Kind: Float, Range: Positive,
+		Section: TheEstimate, Arg: "P", Help: "the chance of a line where there is only noise", Default: "0.01",
+	},
+	{
+		Name: "tolerance", Field: "Tolerance", Kind: Float, Range: Positive,
+		Section: TheSolver, Arg: "G", Help: "each pass's relative gap", Default: "1e-6; 1e-4 for scs, scs-dual and admm",
+	},
+	{
+		Name: "max_iterations", Field: "MaxIterations", Kind: Int, Range: AtLeast(1),
+		Section: TheSolver, Arg: "N", Help: "the most iterations in each pass", Default: "the solver's own limit",
+	},
+	{
+		Name: "max_passes", Field: "MaxPasses", Kind: Int, Range: AtLeast(1),
+		Section: TheSolver, Arg: "P", Help: "the most passes", Default: "20",
+	},
+	{
+		Name: "timeout", Kind: Seconds,
+		Section: TheSolver, Arg: "T", Help: "stop after this long, with the best result so far",
+	},
+	{Name: "token", Kind: Token, Omit: Command | Python, Help: "see ram_cancel; it must last until the call returns"},
+	{
+		Name: "start", Kind: Int, Range: AtLeast(0), Omit: C,
+		Section: TheData, Arg: "I", Help: "begin at this position, counted from 0, which becomes position 0",
+	},
+	{
+		Name: "count", Kind: Int, Range: AtLeast(2), Omit: C,
+		Section: TheData, Arg: "N", Help: "use only so many positions",
+	},
+}

@@ -1,0 +1,68 @@
+package schema
+
+import (
+	"reflect"
+
+	"github.com/gridless-dsp/gridless/ram"
+)
+
+// Result describes ram.Result. Append new fields at the end.
+var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings", Fields: []Field{
+	{Name: "method", Field: "Method", Kind: Text},
+	{
+		Name: "status", Field: "Status", Kind: Text,
+		Help: "one of converged, pass_limit, tolerance_missed, timeout and canceled",
+	},
+	{Name: "length", Field: "Length", Kind: Int, Help: "the grid's points"},
+	{Name: "observed", Field: "Observed", Kind: Int, Help: "the rows that were used"},
+	{Name: "snapshots", Field: "Snapshots", Kind: Int},
+	{
+		Name: "is_real", JSON: "real", Field: "Real", Kind: Bool,
+		Help: "the data was treated as real, so each cosine is listed once",
+	},
+	{Name: "noise_std", Field: "NoiseStd", Kind: Float, Help: "in each sample, as given or estimated"},
+	{Name: "residual_norm", Field: "ResidualNorm", Kind: Float, Help: "of the observed data less the fit"},
+	{Name: "seconds", Field: "Duration", Kind: Seconds},
+	{Name: "line_count", Field: "Lines", Kind: Count},
+	{Name: "pass_count", Field: "Passes", Kind: Count},
+	{Name: "warning_count", Field: "Warnings", Kind: Count},
+	{Name: "lines", Field: "Lines", Kind: Lines, CCount: "line_count", Help: "ascending in frequency"},
+	{Name: "passes", Field: "Passes", Kind: Passes, CCount: "pass_count"},
+	{
+		Name: "warnings", Field: "Warnings", Kind: Texts, CCount: "warning_count",
+		Help: "where the answer should not be trusted",
+	},
+	{Name: "signal", Field: "Signal", Kind: Samples, Help: "length by snapshots: the fit, with its gaps filled"},
+	{Name: "coefficients", Field: "Amplitudes", Kind: Samples, Help: "lines by snapshots: each line's s"},
+}}
+
+// Line describes ram.Line. Append new fields at the end.
+var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fields: []Field{
+	{Name: "frequency", Field: "Frequency", Kind: Float, Help: "in the unit of rate; from doa, spacing*sin(angle)"},
+	{Name: "frequency_stderr", Field: "FrequencyStderr", Kind: Float},
+	{Name: "amplitude", Field: "Amplitude", Kind: Float, Help: "the root mean square over the snapshots"},
+	{Name: "amplitude_stderr", Field: "AmplitudeStderr", Kind: Float},
+	{Name: "phase", Field: "Phase", Kind: Float, Help: "of the first snapshot at position 0, in radians"},
+	{Name: "snr", JSON: "snr_db", Field: "SNR", Kind: Float, Help: "in one sample, in decibels"},
+	{Name: "angle", Field: "Angle", Kind: Float, Only: DOA, Help: "from doa: in degrees from broadside"},
+	{Name: "angle_stderr", Field: "AngleStderr", Kind: Float, Only: DOA},
+	{
+		Name: "aliases", Field: "Aliases", Kind: Floats, Only: DOA, CCount: "alias_count",
+		Help: "the other angles that give the same data",
+	},
+}}
+
+// Pass describes ram.Pass. Append new fields at the end.
+var Pass = Record{Type: reflect.TypeFor[ram.Pass](), LastRequired: "seconds", Fields: []Field{
+	{Name: "solver", Field: "Solver", Kind: Text},
+	{Name: "status", Field: "Status", Kind: Text, Help: "one of solved, iteration_limit, stalled and interrupted"},
+	{Name: "epsilon", Field: "Epsilon", Kind: Float},
+	{Name: "objective", Field: "Objective", Kind: Float},
+	{Name: "gap", Field: "Gap", Kind: Float, Help: "the objective's certified relative distance from the optimum"},
+	{Name: "atoms", Field: "Atoms", Kind: Int},
+	{Name: "iterations", Field: "Iterations", Kind: Int},
+	{Name: "seconds", Field: "Duration", Kind: Seconds},
+}}
+
+// Records lists each record before any that holds it.
+var Records = []*Record{&Line, &Pass, &Result}
