@@ -12,7 +12,8 @@
 // Input is validated before SCS sees it. The package prints nothing, installs no signal handler,
 // and stops when its context does.
 //
-// It needs SCS 3.4 or later and the build tag scs. Without the tag the package still builds,
-// [Available] is false, and solving returns [ErrNotBuilt]. cgo looks for <scs/scs.h> and
-// libscsdir in the compiler's usual places and in those named by CGO_CPPFLAGS and CGO_LDFLAGS.
+// It needs the build tag scs, and an SCS 3.4 or later that has its default number types, LAPACK
+// and its Ctrl-C hooks. Without the tag the package still builds, [Available] is false, and solving
+// returns [ErrNotBuilt]. cgo looks for <scs/scs.h> and libscsdir in the compiler's usual places and
+// in those named by CGO_CPPFLAGS and CGO_LDFLAGS.
 package cscs

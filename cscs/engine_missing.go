@@ -10,6 +10,8 @@ const Available = false
 // Version returns the version of the linked SCS, or "" in a build without it.
 func Version() string { return "" }
 
+func checkLibrary() error { return ErrNotBuilt }
+
 // engine only lets the rest compile: NewWorkspace returns ErrNotBuilt before it would make one.
 type engine struct{}
 

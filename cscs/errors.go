@@ -6,7 +6,8 @@ import (
 )
 
 var (
-	// ErrNotBuilt is returned by a program that was built without SCS.
+	// ErrNotBuilt is returned by a program that was built without SCS. The refusal of an SCS with
+	// other number types matches it too.
 	ErrNotBuilt = errors.New("this build has no SCS: run `make build` in a clone of Gridless, " +
 		"which installs SCS and builds with cgo and the tag scs")
 

@@ -44,8 +44,8 @@ var inSCS = make(chan struct{}, 32)
 // If ctx ends first, its error is returned at once. SCS cannot stop a factorisation, so one that
 // has begun runs to its end in the background and is then freed.
 func NewWorkspace(ctx context.Context, p *Problem, settings Settings) (*Workspace, error) {
-	if !Available {
-		return nil, ErrNotBuilt
+	if err := checkLibrary(); err != nil {
+		return nil, err
 	}
 	if err := cmp.Or(p.Validate(), settings.validate()); err != nil {
 		return nil, err
@@ -144,11 +144,8 @@ func (w *Workspace) copyStart(start *Point) (Point, error) {
 	if start == nil {
 		start = &Point{}
 	}
-	if err := cmp.Or(
-		checkOptional("start.X", start.X, w.cols, "columns"),
-		checkOptional("start.Y", start.Y, w.rows, "rows"),
-		checkOptional("start.S", start.S, w.rows, "rows"),
-	); err != nil {
+	if err := cmp.Or(checkOptional("start.X", start.X, w.cols, "columns"),
+		checkOptional("start.Y", start.Y, w.rows, "rows"), checkOptional("start.S", start.S, w.rows, "rows")); err != nil {
 		return Point{}, err
 	}
 	orZeros := func(v []float64, length int) []float64 {
