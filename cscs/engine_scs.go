@@ -11,6 +11,8 @@ import (
 	"runtime"
 	"time"
 	"unsafe"
+
+	"github.com/gridless-dsp/gridless/internal/blaslock"
 )
 
 // Available reports whether this build links SCS.
@@ -75,6 +77,8 @@ func (e *engine) factorize() error {
 	in := e.input
 	e.input = nil
 	defer in.pinner.Unpin()
+	blaslock.Lock()
+	defer blaslock.Unlock()
 	if e.work = C.scs_init(in.data, in.cones, e.settings); e.work == nil {
 		return ErrSetup
 	}
@@ -82,12 +86,16 @@ func (e *engine) factorize() error {
 }
 
 func (e *engine) update(b, c []float64) {
+	blaslock.Lock()
+	defer blaslock.Unlock()
 	// It fails only without a workspace.
 	C.scs_update(e.work, cArray(b), cArray(c))
 }
 
 // solve overwrites point with the solution. A zero deadline means none.
 func (e *engine) solve(point Point, warm bool, deadline time.Time, watch *monitor) *Result {
+	blaslock.Lock()
+	defer blaslock.Unlock()
 	e.settings.time_limit_secs = 0
 	if !deadline.IsZero() {
 		e.settings.time_limit_secs = C.scs_float(max(time.Until(deadline), time.Nanosecond).Seconds())
@@ -98,7 +106,9 @@ func (e *engine) solve(point Point, warm bool, deadline time.Time, watch *monito
 
 	var pinner runtime.Pinner
 	defer pinner.Unpin()
-	solution := &C.ScsSolution{x: pin(&pinner, cArray(point.X)), y: pin(&pinner, cArray(point.Y)), s: pin(&pinner, cArray(point.S))}
+	solution := &C.ScsSolution{
+		x: pin(&pinner, cArray(point.X)), y: pin(&pinner, cArray(point.Y)), s: pin(&pinner, cArray(point.S)),
+	}
 	info := new(C.ScsInfo)
 	status := Status(C.cscs_solve(e.work, solution, info, flag(warm),
 		(*C.int32_t)(unsafe.Pointer(&watch.interrupt)), (*C.int32_t)(unsafe.Pointer(&watch.checks))))

@@ -5,6 +5,8 @@
 
 #include "interrupt.h"
 
+void cscsYield(void);
+
 // One cgo call stays on one thread, so these belong to one solve.
 static _Thread_local int32_t *interrupt_flag;
 static _Thread_local int32_t *check_count;
@@ -17,6 +19,7 @@ int scs_is_interrupted(void) {
   if (!interrupt_flag) {
     return 0;
   }
+  cscsYield();
   __atomic_add_fetch(check_count, 1, __ATOMIC_SEQ_CST);
   return __atomic_load_n(interrupt_flag, __ATOMIC_SEQ_CST);
 }

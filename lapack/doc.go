@@ -9,5 +9,6 @@
 // values that are not finite are errors, never panics; products alone let NaN and Inf through.
 //
 // [Eigen], [Cholesky] and [QR] keep their memory from one factorisation to the next. Each may be used
-// by one goroutine at a time; everything else is safe for concurrent use.
+// by one goroutine at a time; everything else is safe for concurrent use. Calls into a
+// single-threaded build of OpenBLAS, which has no locks, take turns.
 package lapack

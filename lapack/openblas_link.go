@@ -15,6 +15,8 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+
+	"github.com/gridless-dsp/gridless/internal/blaslock"
 )
 
 var native engine = openblas{}
@@ -29,8 +31,15 @@ var (
 	settings sync.Mutex
 )
 
-func enter() { calls <- struct{}{} }
-func leave() { <-calls }
+func enter() {
+	calls <- struct{}{}
+	blaslock.Lock()
+}
+
+func leave() {
+	blaslock.Unlock()
+	<-calls
+}
 
 func describeNative() Library {
 	settings.Lock() // the text is built in a static buffer
@@ -46,10 +55,10 @@ func setNativeThreads(n int) {
 	settings.Lock()
 	defer settings.Unlock()
 	for range cap(calls) {
-		enter()
+		calls <- struct{}{}
 	}
 	C.openblas_set_num_threads(C.int(min(n, 1<<16)))
 	for range cap(calls) {
-		leave()
+		<-calls
 	}
 }
