@@ -30,7 +30,8 @@ func NewMatrix(rows, cols int, entries []Entry) (*Matrix, error) {
 	}
 	for k, e := range entries {
 		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= cols {
-			return nil, invalid("entries", "entry %d, at (%d, %d), is outside the %d×%d matrix", k, e.Row, e.Col, rows, cols)
+			return nil, invalid("entries", "entry %d, at (%d, %d), is outside the %d×%d matrix", k, e.Row, e.Col,
+				rows, cols)
 		}
 	}
 	// A counting sort by column, since programs have millions of entries.

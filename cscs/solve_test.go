@@ -102,7 +102,8 @@ func TestEveryConeGivesTheKnownAnswer(t *testing.T) {
 			if c.y != nil {
 				wantVector(t, "y", result.Y, c.y, 1e-6)
 			}
-			wantVector(t, "objectives", []float64{result.Objective, result.DualObjective}, []float64{c.objective, c.objective}, 1e-6)
+			wantVector(t, "objectives", []float64{result.Objective, result.DualObjective},
+				[]float64{c.objective, c.objective}, 1e-6)
 		})
 	}
 }

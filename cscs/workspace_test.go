@@ -69,7 +69,8 @@ func TestLimitKeepsTheIterateAndWarmStartResumes(t *testing.T) {
 	if err := w.SetLimits(Limits{}); err != nil {
 		t.Fatal(err)
 	}
-	if warm, cold := mustSolve(t, w, &solved.Point), mustSolve(t, w, nil); warm.Iterations != 1 || cold.Iterations <= 25 {
+	warm, cold := mustSolve(t, w, &solved.Point), mustSolve(t, w, nil)
+	if warm.Iterations != 1 || cold.Iterations <= 25 {
 		t.Errorf("%d iterations from the solution and %d from cold", warm.Iterations, cold.Iterations)
 	}
 	wantVector(t, "x from a partial start", mustSolve(t, w, &Point{X: solved.X}).X, solved.X, 1e-2)
@@ -161,7 +162,8 @@ func TestConcurrentSolvesAgreeWithSerial(t *testing.T) {
 	cancel()
 	for i, got := range results {
 		if want := solve(i); !reflect.DeepEqual(got, want) {
-			t.Errorf("problem %d: %v in %d iterations, but alone %v in %d", i, got.X, got.Iterations, want.X, want.Iterations)
+			t.Errorf("problem %d: %v in %d iterations, but alone %v in %d", i, got.X, got.Iterations, want.X,
+				want.Iterations)
 		}
 	}
 }

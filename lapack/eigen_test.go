@@ -94,7 +94,8 @@ func TestEigenOnRandomAndHardTridiagonalMatrices(t *testing.T) {
 		wild := func(int) float64 { return rng.NormFloat64() * math.Pow(10, -18*rng.Float64()) }
 		for _, n := range orders {
 			x := random(rng, n, n)
-			checkEigen(t, &e, build(n, n, func(i, j int) complex128 { return x.At(i, j) + cmplx.Conj(x.At(j, i)) }), nil)
+			checkEigen(t, &e, build(n, n, func(i, j int) complex128 { return x.At(i, j) + cmplx.Conj(x.At(j, i)) }),
+				nil)
 			checkEigen(t, &e, tridiagonal(n, wilkinson, glued), nil)
 			checkEigen(t, &e, tridiagonal(n, wild, wild), nil)
 			checkEigen(t, &e, tridiagonal(n, one, wild), nil)

@@ -30,7 +30,8 @@ func TestNothingIsReadPastABuffer(t *testing.T) {
 		return
 	}
 	shim := filepath.Join(t.TempDir(), "guard.so")
-	if out, err := exec.CommandContext(t.Context(), "cc", "-shared", "-fPIC", "-o", shim, "testdata/guard.c", "-ldl").CombinedOutput(); err != nil {
+	compile := exec.CommandContext(t.Context(), "cc", "-shared", "-fPIC", "-o", shim, "testdata/guard.c", "-ldl")
+	if out, err := compile.CombinedOutput(); err != nil {
 		t.Fatalf("compiling the guard: %v\n%s", err, out)
 	}
 	rerun := func(mode string) ([]byte, error) {
@@ -98,6 +99,7 @@ func runUpperReduction() {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for n := 33; n <= 70; n++ {
 		work := make([]complex128, blockedWork(n))
-		lapacke.Zhetrd('U', n, random(rng, n, n).RawCMatrix().Data, n, make([]float64, n), make([]float64, n), make([]complex128, n), work, len(work))
+		lapacke.Zhetrd('U', n, random(rng, n, n).RawCMatrix().Data, n, make([]float64, n), make([]float64, n),
+			make([]complex128, n), work, len(work))
 	}
 }

@@ -41,7 +41,8 @@ func output(dst *mat.CDense, rows, cols int, inputs ...matrix) (matrix, error) {
 	}
 	out := dst.RawCMatrix()
 	if out.Rows != rows || out.Cols != cols {
-		return matrix{}, fmt.Errorf("%w: dst is %d×%d but the result is %d×%d", ErrShape, out.Rows, out.Cols, rows, cols)
+		return matrix{}, fmt.Errorf("%w: dst is %d×%d but the result is %d×%d", ErrShape, out.Rows, out.Cols, rows,
+			cols)
 	}
 	for _, in := range inputs {
 		if overlap(out, in) {

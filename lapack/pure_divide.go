@@ -229,7 +229,8 @@ func (s *divideAndConquer) mix(out []float64, pairs []eigenpair, top, bottom, le
 	for ; top < bottom; top += batch {
 		for i, pair := range pairs {
 			if pair.root >= 0 {
-				vec.AddRowsReal(out[i*s.n:][left:right], s.mixing[i*k:][top:min(top+batch, bottom)], s.packed[top*s.order+left:], s.order)
+				vec.AddRowsReal(out[i*s.n:][left:right], s.mixing[i*k:][top:min(top+batch, bottom)],
+					s.packed[top*s.order+left:], s.order)
 			}
 		}
 	}

@@ -124,7 +124,8 @@ func (s *pureEigensolver) vectors(dst matrix, first int) {
 	}
 	for i := 1; i < n; i += panel {
 		last := min(i+panel, n)
-		s.applyReflectors(matrix{Rows: last - i, Cols: last - 1, Stride: s.a.Stride, Data: s.a.Data[i*s.a.Stride:]}, s.tau[i:last])
+		s.applyReflectors(matrix{Rows: last - i, Cols: last - 1, Stride: s.a.Stride, Data: s.a.Data[i*s.a.Stride:]},
+			s.tau[i:last])
 	}
 	copyOp(dst, Adjoint, s.rows)
 }

@@ -31,7 +31,8 @@ func (f *QR) Factorize(a *mat.CDense) error {
 		return err
 	}
 	if in.Rows < in.Cols {
-		return fmt.Errorf("%w: the matrix is %d×%d, and QR needs at least as many rows as columns", ErrShape, in.Rows, in.Cols)
+		return fmt.Errorf("%w: the matrix is %d×%d, and QR needs at least as many rows as columns", ErrShape, in.Rows,
+			in.Cols)
 	}
 	if err := checkFinite(in); err != nil {
 		return err

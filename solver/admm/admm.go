@@ -76,7 +76,8 @@ func (s *session) Solve(ctx context.Context, w *solver.Weight, o solver.Options)
 		if err = state.iterate(); err != nil {
 			break
 		}
-		if since := iterations - checked; since >= longestInterval || since >= checkInterval+iterations/50 && state.residual < promising {
+		since := iterations - checked
+		if since >= longestInterval || since >= checkInterval+iterations/50 && state.residual < promising {
 			gap := s.judge.Offer(state.candidate()).Gap()
 			checked, promising = iterations, state.residual*min(1, 2*o.Tolerance/gap)
 		}

@@ -23,7 +23,8 @@ func backends() []lapack.Backend {
 func TestConformance(t *testing.T) {
 	for _, backend := range backends() {
 		t.Run(backend.String(), func(t *testing.T) {
-			conformance.Run(t, admm.Solver{Backend: backend}, conformance.Config{FirstOrder: true, Dense: true, Draws: 48})
+			conformance.Run(t, admm.Solver{Backend: backend},
+				conformance.Config{FirstOrder: true, Dense: true, Draws: 48})
 		})
 	}
 }
@@ -68,7 +69,8 @@ func TestWarmStartsSaveIterations(t *testing.T) {
 func BenchmarkFirstPass(b *testing.B) {
 	for _, backend := range backends() {
 		for _, n := range []int{32, 64, 128} {
-			b.Run(fmt.Sprintf("%v/N=%d", backend, n), func(b *testing.B) { conformance.BenchmarkFirstPass(b, admm.Solver{Backend: backend}, n) })
+			b.Run(fmt.Sprintf("%v/N=%d", backend, n),
+				func(b *testing.B) { conformance.BenchmarkFirstPass(b, admm.Solver{Backend: backend}, n) })
 		}
 	}
 }

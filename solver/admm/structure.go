@@ -27,7 +27,12 @@ type toeplitzStep struct {
 
 func newToeplitzStep(ctx context.Context, d *congruence.Congruence, w *mat.CDense) (*toeplitzStep, error) {
 	n, _ := w.Dims()
-	s := &toeplitzStep{d: d, cost: toeplitz.Adjoint(nil, w), x: make([]float64, 2*n-1), scaled: mat.NewCDense(n, n, nil)}
+	s := &toeplitzStep{
+		d:      d,
+		cost:   toeplitz.Adjoint(nil, w),
+		x:      make([]float64, 2*n-1),
+		scaled: mat.NewCDense(n, n, nil),
+	}
 	square := d.Power(2)
 	if d.IsScalar() {
 		level := vec.Abs2(square.At(0, 0))
@@ -76,7 +81,9 @@ type signalStep struct {
 	multiplier, move *mat.CDense // Uᴴ·V up to scale, and R·U times it
 }
 
-func newSignalStep(calc *linear.Calculator, d *congruence.Congruence, indices []int, data *mat.CDense, eta float64) *signalStep {
+func newSignalStep(
+	calc *linear.Calculator, d *congruence.Congruence, indices []int, data *mat.CDense, eta float64,
+) *signalStep {
 	inverse := d.Power(-1)
 	n, _ := inverse.Dims()
 	rows := mat.NewCDense(len(indices), n, nil) // Rᴴ

@@ -17,7 +17,8 @@ import (
 // crowdedWeight is a weight of RAM's kind, with two of its atoms 0.2/N apart.
 func crowdedWeight(t *testing.T, n int, epsilon float64) *solver.Weight {
 	t.Helper()
-	w, err := solver.WeightFromAtoms(n, []float64{0.1, 0.1 + 0.2/float64(n), -0.3, 0, 0.4999}, []float64{1, 0.5, 2, 0.1, 1}, epsilon)
+	w, err := solver.WeightFromAtoms(n, []float64{0.1, 0.1 + 0.2/float64(n), -0.3, 0, 0.4999},
+		[]float64{1, 0.5, 2, 0.1, 1}, epsilon)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -39,7 +39,8 @@ func (it iterate) carry(from, to *program) (iterate, error) {
 	}
 	// This is 1 for a rotation and a scaling.
 	order := float64(to.cone.order())
-	if distortion := linear.Inner(forward, forward) * linear.Inner(backward, backward) / (order * order); distortion > 4 {
+	distortion := linear.Inner(forward, forward) * linear.Inner(backward, backward) / (order * order)
+	if distortion > 4 {
 		return iterate{}, errUnrelated
 	}
 	block, err := from.cone.unpack(it.block)
@@ -56,7 +57,11 @@ func (it iterate) carry(from, to *program) (iterate, error) {
 	}
 	addWeight(dual, 1, to)
 
-	next := iterate{z: make([]float64, len(it.z)), residual: slices.Clone(it.residual), residualDual: slices.Clone(it.residualDual)}
+	next := iterate{
+		z:            make([]float64, len(it.z)),
+		residual:     slices.Clone(it.residual),
+		residualDual: slices.Clone(it.residualDual),
+	}
 	next.block, err = to.cone.pack(block)
 	calc.Check(err)
 	next.blockDual, err = to.cone.pack(dual)

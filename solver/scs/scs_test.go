@@ -28,7 +28,8 @@ func must(tb testing.TB, err error) {
 // variants returns both forms under each preconditioner.
 func variants(preconditioners ...scs.Preconditioner) (all []scs.Solver) {
 	for _, preconditioner := range preconditioners {
-		all = append(all, scs.Solver{Preconditioner: preconditioner}, scs.Solver{Preconditioner: preconditioner, Dual: true})
+		all = append(all, scs.Solver{Preconditioner: preconditioner},
+			scs.Solver{Preconditioner: preconditioner, Dual: true})
 	}
 	return all
 }
@@ -50,7 +51,9 @@ func passes(tb testing.TB, name string) (*solver.Problem, []*solver.Weight) {
 }
 
 // solveAll solves under each weight in one session.
-func solveAll(tb testing.TB, s scs.Solver, p *solver.Problem, o solver.Options, weights ...*solver.Weight) []*solver.Solution {
+func solveAll(
+	tb testing.TB, s scs.Solver, p *solver.Problem, o solver.Options, weights ...*solver.Weight,
+) []*solver.Solution {
 	tb.Helper()
 	session, err := s.Open(p)
 	must(tb, err)
@@ -76,7 +79,8 @@ func TestConformance(t *testing.T) {
 	}
 	for _, s := range append(variants(scs.Automatic), scs.Solver{Preconditioner: scs.RealCongruence}) {
 		t.Run(label(s), func(t *testing.T) {
-			conformance.Run(t, s, conformance.Config{FirstOrder: true, Dense: true, Draws: 48, NoiselessIterations: 500})
+			conformance.Run(t, s,
+				conformance.Config{FirstOrder: true, Dense: true, Draws: 48, NoiselessIterations: 500})
 		})
 	}
 }
@@ -88,8 +92,10 @@ func TestEveryVariantFindsTheRecordedOptimum(t *testing.T) {
 		for _, s := range variants(scs.Plain, scs.Congruence, scs.RealCongruence) {
 			for i, solution := range solveAll(t, s, p, solver.Options{}, weights[:3]...) {
 				got, want := solution.Certificate.Objective(), recorded[i].Objective
-				if solution.Status != solver.Solved || solution.Solver != s.Name() || got < want*(1-1e-6) || got > want*(1+1.1e-4) {
-					t.Errorf("%s, %s, pass %d: %s ended %s at %.7g, want %.7g", name, label(s), i, solution.Solver, solution.Status, got, want)
+				if solution.Status != solver.Solved || solution.Solver != s.Name() || got < want*(1-1e-6) ||
+					got > want*(1+1.1e-4) {
+					t.Errorf("%s, %s, pass %d: %s ended %s at %.7g, want %.7g", name, label(s), i, solution.Solver,
+						solution.Status, got, want)
 				}
 			}
 		}
@@ -150,7 +156,8 @@ func TestAnUnrelatedWeightDoesNotSpoilTheNextSolve(t *testing.T) {
 		for i, solution := range solveAll(t, s, p, solver.Options{}, sequence...) {
 			cold := iterations(solveAll(t, s, p, solver.Options{}, sequence[i]))
 			if solution.Status != solver.Solved || solution.Iterations > 3*cold {
-				t.Errorf("%s, solve %d: %s after %d iterations; %d from cold", label(s), i, solution.Status, solution.Iterations, cold)
+				t.Errorf("%s, solve %d: %s after %d iterations; %d from cold", label(s), i, solution.Status,
+					solution.Iterations, cold)
 			}
 		}
 	}
@@ -174,7 +181,8 @@ func TestASolveThatIsCutOffCountsItsIterations(t *testing.T) {
 		if err == nil && s.Certificate.Gap() == 0 {
 			continue // the bounds met to the last bit
 		}
-		if !errors.Is(err, cause) || s == nil || s.Status != solver.Interrupted || s.Iterations == 0 || len(s.Frequencies) == 0 {
+		if !errors.Is(err, cause) || s == nil || s.Status != solver.Interrupted || s.Iterations == 0 ||
+			len(s.Frequencies) == 0 {
 			t.Errorf("%v: got %+v and the error %v", cause, s, err)
 		}
 	}
@@ -187,7 +195,8 @@ func TestConcurrentSessionsAgreeWithSerial(t *testing.T) {
 			t.Error(err)
 			return nil
 		}
-		s, err := solver.Solve(t.Context(), scs.Solver{Dual: i%3 == 0}, draw.Problem, draw.Weight, solver.Options{MaxIterations: 100})
+		s, err := solver.Solve(t.Context(), scs.Solver{Dual: i%3 == 0}, draw.Problem, draw.Weight,
+			solver.Options{MaxIterations: 100})
 		if err != nil {
 			t.Error(err)
 		}
@@ -208,11 +217,13 @@ func TestConcurrentSessionsAgreeWithSerial(t *testing.T) {
 
 func TestBadSettingsAreRefused(t *testing.T) {
 	p, _ := passes(t, "noisy-full")
-	if _, err := (scs.Solver{Preconditioner: 9}).Open(p); err == nil || !strings.Contains(err.Error(), "Preconditioner(9)") {
+	_, err := scs.Solver{Preconditioner: 9}.Open(p)
+	if err == nil || !strings.Contains(err.Error(), "Preconditioner(9)") {
 		t.Errorf("an unknown preconditioner gave %v", err)
 	}
 	var refusal *solver.MemoryError
-	if _, err := (scs.Solver{Dual: true, MaxMemory: 1000}).Open(p); !errors.As(err, &refusal) || refusal.Solver != "scs-dual" {
+	_, err = scs.Solver{Dual: true, MaxMemory: 1000}.Open(p)
+	if !errors.As(err, &refusal) || refusal.Solver != "scs-dual" {
 		t.Errorf("a small MaxMemory gave %v", err)
 	}
 }
