@@ -10,11 +10,25 @@ cd "$(dirname "$0")/.."
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-link=
+tags=$*
+
+# build links $work/libram with the linker flags $1. Go writes a header beside it; ours is cmd/libram/ram.h.
+build() {
+	rm -f "$work/libram"
+	CGO_ENABLED=1 go build -buildmode=c-shared -trimpath -tags "$tags" -ldflags "-s -w -extldflags '$1'" \
+		-o "$work/libram" ./cmd/libram
+}
+
 if [ "$(uname)" = Linux ]; then
-	cp cmd/libram/exports.map "$work"
 	link="-Wl,-soname,libram.so.1 -Wl,--version-script=$work/exports.map"
+	cp cmd/libram/exports.map "$work"
+	build "$link"
+	# A shared SCS must see our interrupt hooks, or it calls its own, which take SIGINT from the program.
+	if [[ $(readelf -d "$work/libram") == *libscsdir* ]]; then
+		sed -i 's/global:/& scs_start_interrupt_listener; scs_end_interrupt_listener; scs_is_interrupted;/' "$work/exports.map"
+		build "$link"
+	fi
+else
+	build ''
 fi
-# Go writes a header of its own beside the library; ours is cmd/libram/ram.h.
-CGO_ENABLED=1 go build -buildmode=c-shared -trimpath -tags "$*" -ldflags "-s -w -extldflags '$link'" -o "$work/libram" ./cmd/libram
 install -m 755 "$work/libram" "$output"
