@@ -5,12 +5,15 @@ PREFIX  ?= /usr/local
 RELEASE  = gridless-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 STAGE    = build/$(RELEASE)
 VENV    := build/venv
+WHEEL_TOOLS := build/wheel-tools
 NATIVE  := $(if $(filter scs,$(TAGS)),scs,$(if $(TAGS),blas))
 
 # A shared library is compiled afresh, so the tests take the quicker, portable one unless told otherwise.
 LIBRAM_TEST_TAGS ?=
 
-.PHONY: libram stage install dist wheel test-c test-python python-env python-overhead check-outside image-test
+.PHONY: libram stage install dist wheel wheel-test test-c test-python python-env python-overhead check-outside image-test
+
+BUILD_COMMAND = VERSION=$(VERSION) GOFLAGS="-trimpath $$GOFLAGS" scripts/command.sh
 
 fill_in = sed 's/@VERSION@/$(VERSION)/; s/@TAGS@/$(TAGS)/' packaging/$(1).in >$(2)/$(1)
 
@@ -28,7 +31,8 @@ libram: $(NATIVE) ## the C library, its header and its pkg-config file, in build
 
 stage: $(NATIVE)
 	rm -rf $(STAGE)
-	go build -trimpath -tags '$(TAGS)' -ldflags '-s -w -X github.com/gridless-dsp/gridless/internal/version.release=v$(VERSION)' -o $(STAGE)/bin/ ./cmd/ram ./cmd/ram-bench
+	$(BUILD_COMMAND) $(STAGE)/bin/ram $(TAGS)
+	$(BUILD_COMMAND) $(STAGE)/bin/ram-bench $(TAGS)
 	$(call place_libram,$(STAGE),$(TAGS))
 	PACKAGES='./cmd/ram ./cmd/ram-bench ./cmd/libram' scripts/licenses.sh $(STAGE)/share/licenses/gridless $(TAGS)
 	mkdir -p $(STAGE)/share/doc/gridless
@@ -47,8 +51,18 @@ $(VENV)/bin/pip:
 	@$(SETUP) python
 	python3 -m venv $(VENV)
 
-wheel: $(NATIVE) $(VENV)/bin/pip ## the Python wheel, in dist/
-	GRIDLESS_TAGS='$(TAGS)' $(VENV)/bin/pip wheel --quiet --no-deps --wheel-dir dist ./python
+# The copy records what was installed.
+$(WHEEL_TOOLS)/requirements.txt: packaging/requirements.txt
+	@$(SETUP) python
+	python3 -m venv $(WHEEL_TOOLS)
+	$(WHEEL_TOOLS)/bin/pip install --quiet --disable-pip-version-check -r $<
+	cp $< $@
+
+wheel: $(NATIVE) $(WHEEL_TOOLS)/requirements.txt ## the manylinux wheel, with OpenBLAS, SCS and the command, in dist/
+	scripts/wheel.sh $(WHEEL_TOOLS) dist $(TAGS)
+
+wheel-test: wheel ## install the wheel in a minimal system that has only Python, and run it; needs root
+	scripts/image.sh wheel
 
 test: test-c test-python
 

@@ -1,7 +1,7 @@
-"""Builds libram from the Go sources and puts it in the wheel.
+"""Builds libram and the command ram from the Go sources, and puts them in the wheel.
 
 The portable library needs only libc, and is always there. Where the machine has
-OpenBLAS, a second one uses it, and SCS too if that is installed.
+OpenBLAS, a second one uses it, and SCS too if that is installed; so does the command.
 GRIDLESS_TAGS overrides the choice: "", "openblas" or "openblas scs".
 """
 
@@ -16,7 +16,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # What a source distribution carries in go/, since it cannot reach the repository.
-GO_SOURCES = "go.mod go.sum LICENSE cmd/libram cscs internal lapack ram scripts solver"
+GO_SOURCES = "go.mod go.sum LICENSE cmd cscs internal lapack ram scripts solver"
 
 
 def succeeds(*command: str | Path, stdin: str = "") -> bool:
@@ -37,8 +37,8 @@ def native_tags(module: Path) -> list[str]:
     return ["openblas", "scs"] if has_scs else ["openblas"]
 
 
-def run_script(module: Path, name: str, output: Path, tags: list[str]) -> None:
-    env = dict(os.environ)
+def environment(module: Path, tags: list[str]) -> dict[str, str]:
+    env = dict(os.environ, PACKAGES="./cmd/libram ./cmd/ram")
     if "scs" in tags:
         locate = ["bash", "scripts/setup.sh", "scs-prefix"]
         prefix = subprocess.check_output(locate, cwd=module, text=True).strip()
@@ -49,8 +49,22 @@ def run_script(module: Path, name: str, output: Path, tags: list[str]) -> None:
             # Repeating a flag that make has set would miss Go's build cache.
             if flag not in env.get(variable, ""):
                 env[variable] = f"{flag} {env.get(variable, '')}".strip()
-    command = ["bash", f"scripts/{name}", str(output), *tags]
-    subprocess.run(command, cwd=module, env=env, check=True)
+    return env
+
+
+def build(module: Path, lib: Path, release: str) -> None:
+    tags = native_tags(module)
+    env = dict(environment(module, tags), VERSION=release)
+
+    def run(script: str, output: str, *arguments: str) -> None:
+        command = ["bash", f"scripts/{script}", str(lib / output), *arguments]
+        subprocess.run(command, cwd=module, env=env, check=True)
+
+    run("libram.sh", "portable.so")
+    if tags:
+        run("libram.sh", "native.so", *tags)
+    run("command.sh", "ram", *tags)
+    run("licenses.sh", "licenses", *tags)
 
 
 class LibraryHook(BuildHookInterface):  # type: ignore[misc,type-arg,unused-ignore]
@@ -71,11 +85,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc,type-arg,unused-igno
         editable = version == "editable"
         lib = root / "src/gridless/lib" if editable else Path(self.scratch.name, "lib")
         shutil.rmtree(lib, ignore_errors=True)
-        tags = native_tags(module)
-        run_script(module, "libram.sh", lib / "portable.so", [])
-        if tags:
-            run_script(module, "libram.sh", lib / "native.so", tags)
-        run_script(module, "licenses.sh", lib / "licenses", tags)
+        build(module, lib, self.metadata.version)
         if not editable:
             build_data["force_include"][str(lib)] = "gridless/lib"
         # ctypes loads the library, so one wheel serves every version of Python.

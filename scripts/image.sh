@@ -10,6 +10,7 @@ usage: scripts/image.sh STEP...
   bases   make two base images from this machine's apt mirror and Go tree, unless they are there
   build   the same, then build the images gridless-build and gridless
   test    run the commands in gridless, and build a program of one's own in gridless-build
+  wheel   install the wheel in dist/ into a minimal system that has only Python, and run it
   clean   remove all that the other steps stored
 
 It needs root and Debian or Ubuntu. The images are kept in GRIDLESS_CACHE/images, apart from any others.
@@ -67,12 +68,16 @@ make_go_base() (
 	buildah commit --quiet "$container" "$go_base" >/dev/null
 )
 
-make_bases() {
+make_minimal_base() {
 	install_tools
-	command -v go >/dev/null || die "Go is not on PATH"
 	mkdir -p "$store"
-	go_base=gridless-go:$(go env GOVERSION | cut -d' ' -f1)
 	has_image gridless-base || make_base
+}
+
+make_bases() {
+	command -v go >/dev/null || die "Go is not on PATH"
+	make_minimal_base
+	go_base=gridless-go:$(go env GOVERSION | cut -d' ' -f1)
 	has_image "$go_base" || make_go_base
 }
 
@@ -116,12 +121,30 @@ test_images() {
 	run_in gridless-build build-image.sh "${mounts[@]}"
 }
 
+make_python_base() (
+	container=$(buildah from --pull-never gridless-base)
+	trap 'buildah rm "$container" >/dev/null' EXIT
+	buildah run "$container" -- sh -c 'apt-get update && apt-get install -y --no-install-recommends python3-venv' \
+		</dev/null >"$store/log" 2>&1 || { tail -n 20 "$store/log" >&2; die "Python could not be installed"; }
+	buildah commit --quiet "$container" gridless-python >/dev/null
+)
+
+test_wheel() {
+	local wheels=(dist/gridless-*-manylinux*.whl)
+	[ ${#wheels[@]} = 1 ] && [ -e "${wheels[0]}" ] || die "dist/ must hold one manylinux wheel; run: make wheel"
+	make_minimal_base
+	has_image gridless-python || make_python_base
+	borrow_settings
+	run_in gridless-python wheel.sh "${mounts[@]}" -v "$PWD/${wheels[0]}:/wheel/${wheels[0]##*/}:ro"
+}
+
 [ $# -gt 0 ] || { usage >&2; exit 2; }
 for step; do
 	case $step in
 	bases) make_bases ;;
 	build) build_images ;;
 	test) test_images ;;
+	wheel) test_wheel ;;
 	clean) rm -rf "$store" ;;
 	-h | --help) usage ;;
 	*) say "unknown step: $step"; usage >&2; exit 2 ;;

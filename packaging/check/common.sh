@@ -20,14 +20,30 @@ frequencies_by() {
 		"$1" estimate tones.npy --rate 1000 --json "${@:2}" | grep -o '"frequency": *[0-9.]*' | sed 's/.*: *//'
 }
 
-# check_commands tests the ram and ram-bench in the directory $1.
-check_commands() {
+# check_ram tests the ram in the directory $1.
+check_ram() {
 	"$1/ram" version
 	expect_tones frequencies_by "$1/ram"
 	expect_tones frequencies_by "$1/ram" --solver scs
 	pass "ram estimate, with the default solver and with --solver scs"
+}
+
+# check_commands tests the ram and ram-bench in the directory $1.
+check_commands() {
+	check_ram "$1"
 	"$1/ram-bench" throughput --duration 200ms --rounds 1 --quiet || fail ram-bench
 	pass "ram-bench"
+}
+
+# check_wheel tests the virtual environment $1, into which the manylinux wheel is installed.
+check_wheel() {
+	check_ram "$1/bin"
+	expect_tones "$1/bin/python" -I "$check/testdata/tones.py"
+	expect_tones "$1/bin/python" -I "$check/testdata/tones.py" scs
+	local loaded
+	loaded=$(ldd "$1"/lib/python*/site-packages/gridless/lib/{ram,native.so} | grep -Ei 'blas|lapack|scs')
+	! grep -v /gridless.libs/ <<<"$loaded" || fail "the wheel loads the libraries above from outside itself"
+	pass "gridless.estimate, with the default solver and with solver='scs', on the wheel's own OpenBLAS"
 }
 
 # check_c builds and runs the C example that is installed under the prefix $1.

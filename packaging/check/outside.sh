@@ -33,22 +33,22 @@ check_python() {
 
 features_in() { "$1/bin/python" -I -c 'import gridless; print(*gridless.features())'; }
 
-check_wheel() {
+check_wheel_file() {
 	check_python from-wheel "$wheel"
-	expect_tones from-wheel/bin/python -I "$check/testdata/tones.py" scs
-	pass "the wheel [$(features_in from-wheel)]"
-	# An empty file stops the loader as a missing library does.
-	mkdir no-blas
-	touch no-blas/libopenblas.so.0
-	export LD_LIBRARY_PATH=$work/no-blas
-	expect_tones from-wheel/bin/python -I "$check/testdata/tones.py"
-	[ -z "$(features_in from-wheel)" ] || fail "OpenBLAS was still loaded"
-	pass "the wheel, where OpenBLAS cannot be loaded"
+	check_wheel "$work/from-wheel"
 }
 
 check_pip_from_git() {
 	check_python from-git "git+file://$work/gridless.git@$commit#subdirectory=python"
+	expect_tones frequencies_by from-git/bin/ram
 	pass "pip install from a git URL [$(features_in from-git)]"
+	# An empty file stops the loader as a missing library does.
+	mkdir no-blas
+	touch no-blas/libopenblas.so.0
+	export LD_LIBRARY_PATH=$work/no-blas
+	expect_tones from-git/bin/python -I "$check/testdata/tones.py"
+	[ -z "$(features_in from-git)" ] || fail "OpenBLAS was still loaded"
+	pass "the same, where OpenBLAS cannot be loaded"
 }
 
 check_go_module() {
@@ -70,6 +70,6 @@ check_go_module() {
 }
 
 (check_archive)
-(check_wheel)
+(check_wheel_file)
 (check_pip_from_git)
 (check_go_module)
