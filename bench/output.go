@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridless-dsp/gridless/bench/internal/report"
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
 // output says where a report goes.
@@ -32,7 +32,7 @@ func (o *output) addFlags(root *cobra.Command) {
 // check refuses a bad destination before any time is spent.
 func (o *output) check() (err error) {
 	if o.save != "" {
-		err = formats.CheckOutput(o.save, o.inputs...)
+		err = fileio.CheckOutput(o.save, o.inputs...)
 	}
 	if o.plot != "" && o.plot == o.save {
 		return errors.New("--save and --plot name the same file")
@@ -55,7 +55,7 @@ func (a *app) deliver(r *report.Report) error {
 	}
 	var err error
 	if o.save != "" {
-		err = formats.WriteFile(o.save, r.WriteJSON, o.inputs...)
+		err = fileio.WriteFile(o.save, r.WriteJSON, o.inputs...)
 	}
 	err = errors.Join(err, write(a.stdout))
 	if o.plot != "" {

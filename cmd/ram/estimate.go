@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/lapack"
 	"github.com/gridless-dsp/gridless/ram"
 )

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/cscs"
-	"github.com/gridless-dsp/gridless/internal/formats"
 	"github.com/gridless-dsp/gridless/internal/reference"
 	"github.com/gridless-dsp/gridless/internal/solvers"
 )
@@ -151,7 +151,7 @@ func TestOneSignalInEachFormatGivesTheSameLines(t *testing.T) {
 		y := 0.5*tone(0.11*float64(n)) + 0.25*tone(0.1-0.32*float64(n))
 		fmt.Fprintf(&text, "%.12f%+.12fi\n", real(y), imag(y))
 	}
-	files, _ := filepath.Glob(filepath.Join("..", "..", "internal", "formats", "testdata", "[si][iq]*"))
+	files, _ := filepath.Glob(filepath.Join("internal", "formats", "testdata", "[si][iq]*"))
 	if len(files) < 20 {
 		t.Fatalf("only %d files were found", len(files))
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/gridless-dsp/gridless/cmd/internal/schema"
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

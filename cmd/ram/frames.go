@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/gridless-dsp/gridless/internal/plot"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/plot"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 )
 
 func TestFillRecoversTheGaps(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
-	"github.com/gridless-dsp/gridless/internal/plot"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/plot"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

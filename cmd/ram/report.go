@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/gridless-dsp/gridless/cmd/internal/schema"
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

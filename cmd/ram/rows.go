@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/cmd/internal/schema"
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 )
 
 // rowOption is a flag that names where to find a value for each row of the data.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 )
 
 func TestDefaultSceneIsResolvedThoughItsPeriodogramHasOnePeak(t *testing.T) {

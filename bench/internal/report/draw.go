@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
 // CheckPlot reports whether Plot would refuse path.
@@ -19,7 +19,7 @@ func CheckPlot(path string, inputs ...string) error {
 	if !slices.Contains([]string{"png", "svg", "pdf"}, formatOf(path)) {
 		return fmt.Errorf("cannot tell in which format to draw %s: end its name in .png, .svg or .pdf", path)
 	}
-	return formats.CheckOutput(path, inputs...)
+	return fileio.CheckOutput(path, inputs...)
 }
 
 func formatOf(path string) string {
@@ -34,7 +34,7 @@ func (r *Report) Plot(path string, inputs ...string) (written []string, err erro
 		if len(r.Figures) > 1 {
 			name = strings.TrimSuffix(path, extension) + "-" + f.Name + extension
 		}
-		if err := formats.WriteFile(name, func(w io.Writer) error { return f.draw(w, formatOf(path)) }, inputs...); err != nil {
+		if err := fileio.WriteFile(name, func(w io.Writer) error { return f.draw(w, formatOf(path)) }, inputs...); err != nil {
 			return written, err
 		}
 		written = append(written, name)

@@ -13,9 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/gridless-dsp/gridless/internal/formats"
+	"github.com/gridless-dsp/gridless/internal/fileio"
 	"github.com/gridless-dsp/gridless/ram"
 )
 
@@ -33,14 +31,9 @@ func answer(request string) error {
 	if err != nil || calls < 1 {
 		return fmt.Errorf("%q is not a number of calls and a file", request)
 	}
-	data, err := formats.Read(path, formats.Options{})
+	matrix, err := fileio.ReadNPY(path)
 	if err != nil {
 		return err
-	}
-	rows, columns := data.Matrix.Dims()
-	matrix := mat.NewCDense(rows, columns, nil)
-	for i := range rows * columns {
-		matrix.Set(i/columns, i%columns, data.Matrix.At(i/columns, i%columns))
 	}
 
 	var result *ram.Result

@@ -41,7 +41,7 @@ func fixture(name string) []byte { return must(os.ReadFile(filepath.Join("testda
 // sharedFile returns the path of one of the outside files, which are not part of the repository.
 func sharedFile(t *testing.T, name string) string {
 	t.Helper()
-	path := filepath.Join("..", "..", "..", "shared", "data", name)
+	path := filepath.Join("..", "..", "..", "..", "..", "shared", "data", name)
 	if _, err := os.Stat(path); err != nil {
 		t.Skipf("no outside data: %v", err)
 	}

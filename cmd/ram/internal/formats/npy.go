@@ -1,20 +1,17 @@
 package formats
 
 import (
-	"bufio"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
-const npyMagic = "\x93NUMPY"
+const npyMagic = fileio.NPYMagic
 
 // The header is a Python dictionary with these three keys, in any order.
 var (
@@ -138,36 +135,4 @@ func (h *npyHeader) array(r io.ReaderAt, size int64) (*array, error) {
 		a.im = a.re
 	}
 	return a, a.checkFits(size)
-}
-
-// WriteNPY writes m in NumPy's format: a 2-D array of complex128, or of float64
-// if realOnly is set.
-func WriteNPY(w io.Writer, m mat.CMatrix, realOnly bool) error {
-	rows, columns := m.Dims()
-	descr := "<c16"
-	if realOnly {
-		descr = "<f8"
-	}
-	const lead, alignment = len(npyMagic) + 4, 64
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", descr, rows, columns)
-	text += strings.Repeat(" ", alignment-1-(lead+len(text))%alignment) + "\n"
-
-	out := bufio.NewWriter(w)
-	header := binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(text)))
-	if _, err := out.Write(append(header, text...)); err != nil {
-		return err
-	}
-	for i := range rows {
-		for j := range columns {
-			value := m.At(i, j)
-			b := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), math.Float64bits(real(value)))
-			if !realOnly {
-				b = binary.LittleEndian.AppendUint64(b, math.Float64bits(imag(value)))
-			}
-			if _, err := out.Write(b); err != nil {
-				return err
-			}
-		}
-	}
-	return out.Flush()
 }

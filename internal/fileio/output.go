@@ -1,4 +1,6 @@
-package formats
+// Package fileio has the little file handling that the command and the
+// benchmarks share: writes that appear whole or not at all, and plain .npy.
+package fileio
 
 import (
 	"crypto/rand"
@@ -39,7 +41,16 @@ func WriteFile(path string, write func(io.Writer) error, inputs ...string) error
 }
 
 func cannotWrite(path string, err error) error {
-	return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
+	return fmt.Errorf("cannot write %s: %w", path, WithoutPath(err))
+}
+
+// WithoutPath drops a path that the caller's own message repeats.
+func WithoutPath(err error) error {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		return pathErr.Err
+	}
+	return err
 }
 
 // resolveOutput returns the file that path leads to, and its state if it exists.
@@ -76,16 +87,12 @@ func resolveOutput(path string, inputs []string) (target string, existing fs.Fil
 }
 
 func isInput(file fs.FileInfo, name string) bool {
-	if name == stdinPath {
+	if name == "-" {
 		stat, err := os.Stdin.Stat()
 		return err == nil && os.SameFile(file, stat)
 	}
-	for _, path := range append(sigmfFiles(name), name) {
-		if stat, err := os.Stat(path); err == nil && os.SameFile(file, stat) {
-			return true
-		}
-	}
-	return false
+	stat, err := os.Stat(name)
+	return err == nil && os.SameFile(file, stat)
 }
 
 func replaceFile(target string, existing fs.FileInfo, write func(io.Writer) error) error {

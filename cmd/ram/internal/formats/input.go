@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
+
+	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
 const (
@@ -43,13 +44,13 @@ func openInput(path string, stdin io.Reader) (*input, error) {
 func (in *input) switchTo(path string) error {
 	file, err := os.Open(path)
 	if err != nil {
-		return withoutPath(err)
+		return fileio.WithoutPath(err)
 	}
 	in.cleanup = append(in.cleanup, file.Close)
 	stat, err := file.Stat()
 	switch {
 	case err != nil:
-		return withoutPath(err)
+		return fileio.WithoutPath(err)
 	case stat.IsDir():
 		return errors.New("it is a directory, not a file")
 	case stat.Mode().IsRegular():
@@ -58,15 +59,6 @@ func (in *input) switchTo(path string) error {
 		in.ReaderAt, in.size = newForward(file), unknownSize
 	}
 	return nil
-}
-
-// withoutPath drops a path that the caller's own message repeats.
-func withoutPath(err error) error {
-	var pathErr *fs.PathError
-	if errors.As(err, &pathErr) {
-		return pathErr.Err
-	}
-	return err
 }
 
 func (in *input) close() error {
@@ -210,7 +202,7 @@ func damaged(err error) error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errCutShort
 	}
-	return fmt.Errorf("the file is damaged or unreadable: %w", withoutPath(err))
+	return fmt.Errorf("the file is damaged or unreadable: %w", fileio.WithoutPath(err))
 }
 
 // readBytes reads a header of exactly n bytes.

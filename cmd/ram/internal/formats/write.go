@@ -12,7 +12,31 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gridless-dsp/gridless/internal/fileio"
 )
+
+// CheckOutput reports whether [WriteFile] would refuse path, so that a command can say so before it computes.
+func CheckOutput(path string, inputs ...string) error {
+	return fileio.CheckOutput(path, withCompanions(inputs)...)
+}
+
+// WriteFile is [fileio.WriteFile], but also spares the files that are read together with the inputs.
+func WriteFile(path string, write func(io.Writer) error, inputs ...string) error {
+	return fileio.WriteFile(path, write, withCompanions(inputs)...)
+}
+
+func withCompanions(inputs []string) (all []string) {
+	for _, name := range inputs {
+		all = append(append(all, name), sigmfFiles(name)...)
+	}
+	return all
+}
+
+// WriteNPY writes m as a 2-D array of complex128, or of float64 if realOnly is set.
+func WriteNPY(w io.Writer, m mat.CMatrix, realOnly bool) error {
+	return fileio.WriteNPY(w, m, realOnly)
+}
 
 // CheckSave reports whether [Save] would refuse path.
 func CheckSave(path string, inputs ...string) error {
