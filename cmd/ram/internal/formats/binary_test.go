@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
 func pack(order binary.ByteOrder, values ...any) (b []byte) {
@@ -32,26 +34,26 @@ func little(values ...any) []byte { return pack(binary.LittleEndian, values...) 
 
 func npyFile(descr, fortran, shape string, samples []byte) []byte {
 	header := fmt.Sprintf("{'descr': %s, 'fortran_order': %s, 'shape': (%s), }\n", descr, fortran, shape)
-	return little(npyMagic+"\x01\x00", uint16(len(header)), header, samples)
+	return little("\x93NUMPY"+"\x01\x00", uint16(len(header)), header, samples)
 }
 
 // matFile holds one complex double matrix. claimed is the size stated for each part.
 func matFile(rows, columns int32, claimed uint32, part []byte, compress bool) []byte {
-	element := little([]uint32{matMatrix, 56 + 2*claimed, 6, 8, matComplexFlag | 6, 0, 5, 8}, rows, columns,
+	element := little([]uint32{14, 56 + 2*claimed, 6, 8, 0x800 | 6, 0, 5, 8}, rows, columns,
 		uint32(1<<16|1), "y\x00\x00\x00", uint32(9), claimed, part, uint32(9), claimed, part)
 	if compress {
 		var packed bytes.Buffer
 		w := must(zlib.NewWriterLevel(&packed, zlib.NoCompression))
 		must(w.Write(element))
 		must(0, w.Close())
-		element = little(uint32(matCompressed), uint32(packed.Len()), packed.Bytes())
+		element = little(uint32(15), uint32(packed.Len()), packed.Bytes())
 	}
 	return little(fmt.Sprintf("%-124s\x00\x01IM", "MATLAB 5.0"), element)
 }
 
 func wavFile(claimed uint32, samples ...int16) []byte {
 	return little("RIFF", uint32(0), "WAVE", "LIST", uint32(3), "abc\x00",
-		"fmt ", uint32(16), []uint16{wavPCM, 1}, []uint32{100, 200}, []uint16{2, 16}, "data", claimed, samples)
+		"fmt ", uint32(16), []uint16{1, 1}, []uint32{100, 200}, []uint16{2, 16}, "data", claimed, samples)
 }
 
 func TestOneSignalInEveryFormat(t *testing.T) {
@@ -75,7 +77,7 @@ func TestOneSignalInEveryFormat(t *testing.T) {
 			}
 			o.Start, o.Count = 3, 20
 			checkValues(t, onGrid(must(Read(path, o))), signal()[3:23], want.tolerance)
-			checkValues(t, streamed(t, must(openInput(path, nil)), o), signal()[3:23], want.tolerance)
+			checkValues(t, streamed(t, must(core.OpenInput(path, nil)), o), signal()[3:23], want.tolerance)
 
 			if strings.Contains(name, ".sigmf-") {
 				return
@@ -141,7 +143,7 @@ func TestAnyWindowOfAnyLayout(t *testing.T) {
 			o.Columns = append(o.Columns, fmt.Sprint(j+1))
 		}
 		file := npyFile("'<c16'", map[bool]string{true: "True", false: "False"}[fortran], shape, little(stored))
-		for _, open := range []func([]byte) *input{inMemory, piped} {
+		for _, open := range []func([]byte) *core.Input{inMemory, piped} {
 			checkValues(t, onGrid(must(read(open(file), o))), want, 0)
 			checkValues(t, streamed(t, open(file), o), want, 0)
 		}
@@ -199,7 +201,7 @@ func TestRefusalsAreClearAndCheap(t *testing.T) {
 		"npy within limits":    {twoGiB, Options{}, "cut short"},
 		"npy negative":         {npyFile("'<f8'", "False", "-1,", nil), Options{}, "damaged"},
 		"npy no rows":          {npyFile("'<f8'", "False", "0, 3", nil), Options{}, "no samples"},
-		"npy long header":      {little(npyMagic+"\x02\x00", uint32(4e9)), Options{}, "limit"},
+		"npy long header":      {little("\x93NUMPY"+"\x02\x00", uint32(4e9)), Options{}, "limit"},
 		"npy pickle":           {npyFile("'|O'", "False", "2,", nil), Options{}, "pickled"},
 		"npy structured":       {npyFile("[('a', '<f8')]", "False", "2,", nil), Options{}, "structured"},
 		"npy strings":          {npyFile("'<U3'", "False", "2,", nil), Options{}, "not a number"},
@@ -225,13 +227,13 @@ func TestRefusalsAreClearAndCheap(t *testing.T) {
 		"no such column":       {fixture("iq_i16.wav"), Options{Columns: []string{"3"}}, "1 to 2"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			for _, in := range []*input{inMemory(c.content), piped(c.content)} {
+			for _, in := range []*core.Input{inMemory(c.content), piped(c.content)} {
 				var err error
 				if used := allocated(func() { _, err = read(in, c.options) }); used > 1<<20 {
 					t.Errorf("refusing allocated %d bytes", used)
 				}
 				checkError(t, err, c.want)
-				must(0, in.close())
+				must(0, in.Close())
 			}
 		})
 	}
@@ -257,7 +259,7 @@ func TestWAVLengths(t *testing.T) {
 		checkValues(t, streamed(t, piped(file), Options{}), want, 0)
 	}
 	rf64 := little("RF64", uint32(math.MaxUint32), "WAVEds64", uint32(28), []uint64{0, 4, 2}, uint32(0),
-		wavFile(math.MaxUint32, 16384, -32768)[wavHeaderSize:], "trailing chunk")
+		wavFile(math.MaxUint32, 16384, -32768)[12:], "trailing chunk")
 	checkValues(t, onGrid(mustRead(t, rf64, Options{})), want, 0)
 }
 
@@ -291,7 +293,7 @@ func (z *zeros) ReadAt(p []byte, _ int64) (int, error) {
 
 func TestWindowOfHugeFileReadsNothingElse(t *testing.T) {
 	terabyte := &zeros{}
-	in := &input{ReaderAt: terabyte, size: 1 << 40}
+	in := &core.Input{ReaderAt: terabyte, Size: 1 << 40}
 	checkShape(t, must(read(in, Options{Format: "cf32", Start: 1 << 30, Count: 100})), 100, 1)
 	if terabyte.read != 800 {
 		t.Errorf("read %d bytes, want 800", terabyte.read)
@@ -317,12 +319,12 @@ func TestManySnapshotsTakeLittleMoreThanTheFile(t *testing.T) {
 	const sensors, snapshots = 8, 100_000
 	part := make([]byte, 8*sensors*snapshots)
 	npy := npyFile("'<c8'", "False", fmt.Sprint(sensors, ",", snapshots), part)
-	for name, in := range map[string]*input{
+	for name, in := range map[string]*core.Input{
 		"npy": inMemory(npy), "npy in a pipe": piped(npy),
 		"mat": inMemory(matFile(sensors, snapshots, uint32(len(part)), part, false)),
 		"v7":  inMemory(matFile(sensors, snapshots, uint32(len(part)), part, true)),
 	} {
-		size := max(int(in.size), len(npy))
+		size := max(int(in.Size), len(npy))
 		used := allocated(func() { checkShape(t, must(read(in, Options{Layout: Sensors})), sensors, snapshots) })
 		if used > size+size/5 {
 			t.Errorf("%s: a file of %d bytes allocated %d", name, size, used)

@@ -6,16 +6,21 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/audio"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/matlab"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/numpy"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/sigmf"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/text"
 )
 
 const textFormat = "text"
 
 // arrayOpeners has a parser for each binary format.
-var arrayOpeners = map[string]func(*input, Options) (*array, error){
-	"npy": openNPY, "npz": openNPZ, "mat": openMAT, "wav": openWAV, "sigmf": openSigMF,
+var arrayOpeners = map[string]func(*core.Input, Options) (*core.Array, error){
+	"npy": numpy.OpenNPY, "npz": numpy.OpenNPZ, "mat": matlab.Open, "wav": audio.OpenWAV, "sigmf": sigmf.Open,
 }
-
-var errSpreadsheet = errors.New("it is a spreadsheet workbook, which is not read: save the sheet as CSV")
 
 var (
 	errCompressed = errors.New("it is compressed: unpack it first, or pipe it in, as with zcat FILE | ram estimate -")
@@ -23,7 +28,7 @@ var (
 
 	// foreignFormats are the likely mistakes, by signature.
 	foreignFormats = map[string]error{
-		"\xd0\xcf\x11\xe0": errSpreadsheet,
+		"\xd0\xcf\x11\xe0": core.ErrSpreadsheet,
 		"\x1f\x8b\x08":     errCompressed,
 		"\xfd7zXZ":         errCompressed,
 		"\x28\xb5\x2f\xfd": errCompressed,
@@ -36,25 +41,25 @@ var (
 )
 
 // detectFormat goes by content, except for samples that have no header to go by.
-func detectFormat(in *input, format string) (string, error) {
+func detectFormat(in *core.Input, format string) (string, error) {
 	switch {
 	case format == "csv", format == "tsv", format == "txt", format == textFormat:
 		return textFormat, nil
-	case arrayOpeners[format] != nil, rawArray(format) != nil:
+	case arrayOpeners[format] != nil, sigmf.RawArray(format) != nil:
 		return format, nil
 	case format != "" && format != "auto":
 		return "", fmt.Errorf("--format %q is unknown: use npy, npz, mat, wav, sigmf, csv, or a raw sample type such as cf32, ci16 or cu8", format)
 	}
-	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(in.path), "."))
-	if rawArray(extension) != nil {
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(in.Path), "."))
+	if sigmf.RawArray(extension) != nil {
 		return extension, nil
 	}
-	if _, _, isPair := sigmfPair(in.path); isPair {
+	if _, _, isPair := sigmf.Pair(in.Path); isPair {
 		return "sigmf", nil
 	}
-	head, err := peek(in.ReaderAt, 0, sniffBytes)
+	head, err := core.Peek(in.ReaderAt, 0, core.SniffBytes)
 	if err != nil {
-		return "", damaged(err)
+		return "", core.Damaged(err)
 	}
 	if format, err = sniff(head); format != "" || err != nil {
 		return format, err
@@ -64,8 +69,6 @@ func detectFormat(in *input, format string) (string, error) {
 	}
 	return "", errors.New("it is neither text nor a known binary format: for raw I/Q, give the sample type with --format cf32, ci16 or cu8")
 }
-
-const sniffBytes = 512
 
 // sniff names the format that starts with head, or returns "".
 func sniff(head []byte) (string, error) {
@@ -77,17 +80,17 @@ func sniff(head []byte) (string, error) {
 	switch {
 	case len(head) == 0:
 		return "", errors.New("it is empty")
-	case bytes.HasPrefix(head, []byte(npyMagic)):
+	case bytes.HasPrefix(head, []byte(numpy.Magic)):
 		return "npy", nil
-	case bytes.HasPrefix(head, []byte(zipMagic)):
+	case bytes.HasPrefix(head, []byte(numpy.ZipMagic)):
 		return "npz", nil
-	case hasWAVHeader(head):
+	case audio.HasWAVHeader(head):
 		return "wav", nil
-	case hasMATHeader(head), hasMAT4Header(head), bytes.HasPrefix(head, []byte(hdf5Magic)):
+	case matlab.HasMATHeader(head), matlab.HasMAT4Header(head), bytes.HasPrefix(head, []byte(matlab.Hdf5Magic)):
 		return "mat", nil
-	case hasTarHeader(head):
+	case sigmf.HasTarHeader(head):
 		return "sigmf", nil
-	case looksLikeText(head):
+	case text.LooksLikeText(head):
 		return textFormat, nil
 	}
 	return "", nil

@@ -6,6 +6,9 @@ import (
 	"errors"
 	"path/filepath"
 	"testing"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/sigmf"
 )
 
 // fuzzOptions spreads the bits of knobs over the options.
@@ -23,7 +26,7 @@ func fuzzOptions(format string, knobs uint16) Options {
 		Start:      take(2),
 		Count:      take(2),
 		Columns:    [][]string{nil, nil, {"2"}, {"1-2"}}[take(2)],
-		TimeColumn: []string{"", "", "1", noTimeColumn}[take(2)],
+		TimeColumn: []string{"", "", "1", core.NoTimeColumn}[take(2)],
 		Layout:     []Layout{Series, Series, Sensors, Covariance}[take(2)],
 		DateOrder:  []string{"", "dmy", "mdy", "ymd"}[take(2)],
 	}
@@ -31,7 +34,7 @@ func fuzzOptions(format string, knobs uint16) Options {
 
 // checkParser requires that no input panics or allocates out of proportion, and
 // that a stream gives what a whole read gives.
-func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *input) {
+func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *core.Input) {
 	t.Helper()
 	const mostValues = 1 << 16
 	var whole, inOrder []complex128
@@ -39,7 +42,7 @@ func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *inp
 	used := allocated(func() {
 		in := open(content)
 		data, err := read(in, o)
-		if errWhole = errors.Join(err, in.close()); errWhole == nil {
+		if errWhole = errors.Join(err, in.Close()); errWhole == nil {
 			if _, columns := data.Matrix.Dims(); data.Length*columns < mostValues {
 				whole = onGrid(data)
 			}
@@ -49,7 +52,7 @@ func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *inp
 		if err == nil {
 			inOrder, err = drain(s, 3, mostValues)
 		}
-		errStream = errors.Join(err, in.close())
+		errStream = errors.Join(err, in.Close())
 	})
 	// Deflate expands up to 1032 times, and the file is read twice.
 	if limit := 32<<20 + 4096*len(content); used > limit {
@@ -103,7 +106,7 @@ func sigmfArchive(meta, samples []byte) []byte {
 	var buffer bytes.Buffer
 	archive := tar.NewWriter(&buffer)
 	for i, content := range [][]byte{meta, samples} {
-		name := "a/a" + []string{sigmfMeta, sigmfData}[i]
+		name := "a/a" + []string{".sigmf-meta", ".sigmf-data"}[i]
 		must(0, archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(content))}))
 		must(archive.Write(content))
 	}
@@ -122,7 +125,7 @@ func FuzzSigMF(f *testing.F) {
 		checkParser(t, sigmfArchive(meta, samples), fuzzOptions("sigmf", knobs), inMemory)
 		if format == "sigmf" {
 			checkParser(t, samples, fuzzOptions(format, knobs), inMemory)
-		} else if rawArray(format) != nil {
+		} else if sigmf.RawArray(format) != nil {
 			checkParser(t, samples, fuzzOptions(format, knobs), inMemory)
 			checkParser(t, samples, fuzzOptions(format, knobs), piped)
 		}

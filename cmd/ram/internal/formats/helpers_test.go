@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
 func TestMain(m *testing.M) {
@@ -48,11 +50,13 @@ func sharedFile(t *testing.T, name string) string {
 	return path
 }
 
-func inMemory(content []byte) *input {
-	return &input{ReaderAt: bytes.NewReader(content), size: int64(len(content)), path: "memory"}
+func inMemory(content []byte) *core.Input {
+	return &core.Input{ReaderAt: bytes.NewReader(content), Size: int64(len(content)), Path: "memory"}
 }
 
-func piped(content []byte) *input { return must(openInput(stdinPath, bytes.NewReader(content))) }
+func piped(content []byte) *core.Input {
+	return must(core.OpenInput(core.StdinPath, bytes.NewReader(content)))
+}
 
 func mustRead(t *testing.T, content []byte, o Options) *Data {
 	t.Helper()
@@ -68,7 +72,7 @@ func onGrid(data *Data) []complex128 {
 	rows, columns := data.Matrix.Dims()
 	values := make([]complex128, data.Length*columns)
 	for i := range values {
-		values[i] = missingValue
+		values[i] = core.MissingValue
 	}
 	for i := range rows {
 		position := i
@@ -99,7 +103,7 @@ func drain(s *Stream, rowsAtOnce, limit int) ([]complex128, error) {
 	return values, nil
 }
 
-func streamed(t *testing.T, in *input, o Options) []complex128 {
+func streamed(t *testing.T, in *core.Input, o Options) []complex128 {
 	t.Helper()
 	s, err := newStream(in, o)
 	if err != nil {
@@ -109,7 +113,7 @@ func streamed(t *testing.T, in *input, o Options) []complex128 {
 	if err = errors.Join(err, s.Close()); err != nil {
 		t.Fatal(err)
 	}
-	if s.Rows() != unknownRows && s.Rows()*s.Columns() != len(values) {
+	if s.Rows() != core.UnknownRows && s.Rows()*s.Columns() != len(values) {
 		t.Fatalf("the stream announced %d×%d values and gave %d", s.Rows(), s.Columns(), len(values))
 	}
 	return values

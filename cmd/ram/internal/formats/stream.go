@@ -3,6 +3,8 @@ package formats
 import (
 	"errors"
 	"io"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
 // Stream gives a file's rows in order, in bounded memory. Reading may add to its
@@ -10,8 +12,8 @@ import (
 type Stream struct {
 	Info
 
-	in      *input
-	source  source
+	in      *core.Input
+	source  core.Source
 	options Options
 	// rows is the number selected, or unknownRows, and done the number given so far.
 	rows, done int
@@ -22,30 +24,30 @@ type Stream struct {
 // Open opens path, or standard input if path is "-", for reading row by row.
 // The caller must close the stream.
 func Open(path string, options Options) (*Stream, error) {
-	in, err := openInput(path, options.Stdin)
+	in, err := core.OpenInput(path, options.Stdin)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
 	s, err := newStream(in, options)
 	if err != nil {
-		return nil, inFile(path, errors.Join(err, in.close()))
+		return nil, inFile(path, errors.Join(err, in.Close()))
 	}
 	return s, nil
 }
 
-func newStream(in *input, o Options) (*Stream, error) {
+func newStream(in *core.Input, o Options) (*Stream, error) {
 	samples, err := openSource(in, o, true)
 	if err != nil {
 		return nil, err
 	}
 	s := &Stream{in: in, source: samples, options: o}
-	s.Info, s.rows, s.columns = samples.describe()
-	s.convertTo(o.TimeUnit)
+	s.Info, s.rows, s.columns = samples.Describe()
+	s.ConvertTo(o.TimeUnit)
 	switch {
-	case s.columns > MaxStreamColumns:
-		err = tooWideToStream(s.columns)
-	case s.rows != unknownRows:
-		s.rows, err = o.window(s.rows)
+	case s.columns > core.MaxStreamColumns:
+		err = core.TooWideToStream(s.columns)
+	case s.rows != core.UnknownRows:
+		s.rows, err = o.Window(s.rows)
 	case o.Count > 0:
 		s.rows = o.Count
 	}
@@ -66,22 +68,22 @@ func (s *Stream) Read(dst []complex128) (rows int, err error) {
 	if want == 0 {
 		return 0, io.ErrShortBuffer
 	}
-	if s.rows != unknownRows {
+	if s.rows != core.UnknownRows {
 		if want = min(want, s.rows-s.done); want == 0 {
 			return 0, io.EOF
 		}
 	}
 	for rows < want && s.err == nil {
-		n, err := s.source.readRows(dst[rows*s.columns:want*s.columns], s.options.Start+s.done)
+		n, err := s.source.ReadRows(dst[rows*s.columns:want*s.columns], s.options.Start+s.done)
 		rows, s.done = rows+n, s.done+n
 		if errors.Is(err, io.EOF) {
-			s.err, err = io.EOF, s.options.checkEnd(s.done)
+			s.err, err = io.EOF, s.options.CheckEnd(s.done)
 		}
 		if err != nil {
-			s.err = inFile(s.in.path, err)
+			s.err = inFile(s.in.Path, err)
 		}
 	}
-	s.Notes = s.source.notes()
+	s.Notes = s.source.Notes()
 	if rows > 0 {
 		return rows, nil
 	}
@@ -89,4 +91,4 @@ func (s *Stream) Read(dst []complex128) (rows int, err error) {
 }
 
 // Close releases the file.
-func (s *Stream) Close() error { return s.in.close() }
+func (s *Stream) Close() error { return s.in.Close() }

@@ -13,11 +13,14 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
 )
 
 type values = []complex128
 
-var gap = missingValue
+var gap = core.MissingValue
 
 func encoded(e encoding.Encoding, text string) string { return must(e.NewEncoder().String(text)) }
 
@@ -105,7 +108,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 			}
 			checkValues(t, onGrid(data), c.want, 0)
 			checkNote(t, data.Info, c.note)
-			trickle := must(openInput(stdinPath, iotest.OneByteReader(strings.NewReader(c.text))))
+			trickle := must(core.OpenInput(core.StdinPath, iotest.OneByteReader(strings.NewReader(c.text))))
 			checkValues(t, streamed(t, trickle, c.options), c.want, 0)
 		})
 	}
@@ -169,7 +172,7 @@ func TestTextThatIsRefused(t *testing.T) {
 }
 
 func TestTextStreamKeepsTheRowsBeforeAnError(t *testing.T) {
-	const rows = liveHeadRows + 100
+	const rows = table.LiveHeadRows + 100
 	for last, want := range map[string]string{
 		"oops,1.5\n": "line 1126", "5,1\n": "goes back", "1124.5,1\n": "no uniform grid", "1e12,1\n": "limit", "1124,1+2j\n": "complex",
 	} {

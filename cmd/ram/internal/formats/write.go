@@ -13,6 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/sigmf"
 	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
@@ -28,7 +30,7 @@ func WriteFile(path string, write func(io.Writer) error, inputs ...string) error
 
 func withCompanions(inputs []string) (all []string) {
 	for _, name := range inputs {
-		all = append(append(all, name), sigmfFiles(name)...)
+		all = append(append(all, name), sigmf.Files(name)...)
 	}
 	return all
 }
@@ -79,7 +81,7 @@ func WriteCSV(w io.Writer, m mat.CMatrix, info Info) error {
 	for i := range rows {
 		record = record[:0]
 		if info.Rate > 0 {
-			record = append(record, info.timeText(i))
+			record = append(record, timeText(info, i))
 		}
 		for j := range columns {
 			record = append(record, valueText(m.At(i, j), info.Real))
@@ -118,17 +120,17 @@ func csvHeader(columns int, info Info) []string {
 }
 
 // timeText returns the time of a grid position.
-func (in *Info) timeText(position int) string {
+func timeText(in Info, position int) string {
 	elapsed := float64(position) / in.Rate
 	if in.Date.IsZero() {
 		// Fifteen digits hide the rounding in a sum such as 0.1 + 0.2.
 		return strconv.FormatFloat(in.Origin+elapsed, 'g', 15, 64)
 	}
-	date := addSeconds(in.Date, elapsed*secondsPer[in.TimeUnit])
-	days := secondsPer[in.TimeUnit] / in.Rate / secondsPerDay
+	date := core.AddSeconds(in.Date, elapsed*core.SecondsPer[in.TimeUnit])
+	days := core.SecondsPer[in.TimeUnit] / in.Rate / core.SecondsPerDay
 	wholeDays := days > 0.5 && math.Abs(math.Remainder(days, 1)) < 1e-9
-	if in.monthsPerRow > 0 {
-		date, wholeDays = addMonths(in.Date, position*in.monthsPerRow, in.dayOfMonth), true
+	if in.MonthsPerRow > 0 {
+		date, wholeDays = core.AddMonths(in.Date, position*in.MonthsPerRow, in.DayOfMonth), true
 	}
 	switch _, offset := date.Zone(); {
 	case offset != 0:

@@ -1,0 +1,169 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// UnknownRows is the length of a recording that is still arriving.
+const UnknownRows = -1
+
+var ErrNoSamples = errors.New("it holds no samples")
+
+// Array says where a binary file keeps its samples.
+type Array struct {
+	Source        io.ReaderAt
+	Rows, Columns int
+	ColumnMajor   bool
+	Re, Im        Number
+	Offset        int64
+	// ImOffset locates the imaginary parts, or is 0 if each follows its real part.
+	ImOffset int64
+	Info     Info
+}
+
+func (a *Array) interleaved() bool { return a.Im.Size > 0 && a.ImOffset == 0 }
+
+// Step is the distance in bytes between neighbouring real parts.
+func (a *Array) Step() int {
+	if a.interleaved() {
+		return a.Re.Size + a.Im.Size
+	}
+	return a.Re.Size
+}
+
+// SetShape takes the dimensions from a header. Beyond two, those of length 1 are dropped.
+func (a *Array) SetShape(shape []int64) error {
+	values := 1.0
+	for _, n := range shape {
+		if n < 0 {
+			return fmt.Errorf("its header is damaged: the shape is %s", ShapeText(shape))
+		}
+		values *= float64(n)
+	}
+	if slices.Contains(shape, 0) {
+		return fmt.Errorf("%w: the shape is %s", ErrNoSamples, ShapeText(shape))
+	}
+	if values > min(MaxStreamRows, math.MaxInt) {
+		return fmt.Errorf("its header claims a shape of %s, more than the limit of %d values", ShapeText(shape), int64(MaxStreamRows))
+	}
+	kept := slices.Clone(shape)
+	if len(kept) > 2 {
+		kept = slices.DeleteFunc(kept, func(n int64) bool { return n == 1 })
+	}
+	if len(kept) > 2 {
+		return fmt.Errorf("it is a %d-D array (%s), not a vector or a matrix: save one 2-D slice of it", len(shape), ShapeText(shape))
+	}
+	kept = append(kept, 1, 1)
+	a.Rows, a.Columns = int(kept[0]), int(kept[1])
+	return nil
+}
+
+func ShapeText(shape []int64) string {
+	if len(shape) == 0 {
+		return "scalar"
+	}
+	lengths := make([]string, len(shape))
+	for i, n := range shape {
+		lengths[i] = strconv.FormatInt(n, 10)
+	}
+	return strings.Join(lengths, "×")
+}
+
+// CheckFits refuses a header that claims more than the size of its file.
+func (a *Array) CheckFits(size int64) error {
+	need := int64(a.Rows) * int64(a.Columns) * int64(a.Step())
+	if size != UnknownSize && need > size-a.Offset {
+		return fmt.Errorf("the file is cut short or damaged: its header claims %d×%d values (%d bytes), but %d bytes follow",
+			a.Rows, a.Columns, need, max(0, size-a.Offset))
+	}
+	return nil
+}
+
+// FillRows sets the length of a recording that takes up size bytes.
+func (a *Array) FillRows(size int64) error {
+	rowBytes := int64(a.Columns) * int64(a.Step())
+	a.Rows = int(size / rowBytes)
+	if a.Rows <= 0 {
+		return ErrNoSamples
+	}
+	if spare := size % rowBytes; spare != 0 {
+		a.Info.Notef("the last %d bytes are less than a whole sample and were left out", spare)
+	}
+	return nil
+}
+
+func (a *Array) Transpose() {
+	a.Rows, a.Columns, a.ColumnMajor = a.Columns, a.Rows, !a.ColumnMajor
+}
+
+// InRowOrder reports whether rows can be read one after another without seeking back.
+func (a *Array) InRowOrder() bool {
+	return a.ImOffset == 0 && (!a.ColumnMajor || a.Columns == 1)
+}
+
+// Load points m at count rows from start, reusing m's storage. It may hold
+// fewer only if the array's length is unknown.
+func (a *Array) Load(m *Matrix, start, count int) (err error) {
+	m.Re.Number, m.im.Number = a.Re, a.Im
+	if m.Rows, err = a.loadPlane(&m.Re, a.Offset, a.Step(), start, count); err != nil {
+		return err
+	}
+	switch {
+	case a.ImOffset != 0:
+		_, err = a.loadPlane(&m.im, a.ImOffset, a.Im.Size, start, count)
+	case a.interleaved() && m.Rows > 0:
+		m.im.data, m.im.rowStep, m.im.columnStep = m.Re.data[a.Re.Size:], m.Re.rowStep, m.Re.columnStep
+	}
+	return err
+}
+
+func (a *Array) loadPlane(p *plane, offset int64, step, start, count int) (rows int, err error) {
+	total := count * a.Columns * step
+	p.rowStep, p.columnStep = a.Columns*step, step
+	if a.ColumnMajor {
+		p.rowStep, p.columnStep = step, count*step
+	}
+	// The rows wanted are one run of bytes, or one run in each column.
+	run := total
+	if a.ColumnMajor && count < a.Rows {
+		run = p.columnStep
+	}
+	offset += int64(start) * int64(p.rowStep)
+	_, unproven := a.Source.(*Forward)
+
+	data := p.data[:0]
+	for len(data) < total && err == nil {
+		if len(data) == cap(data) {
+			data = append(make([]byte, 0, nextCapacity(len(data), total, unproven)), data...)
+		}
+		column, within := len(data)/run, len(data)%run
+		room := data[len(data):min(cap(data), (column+1)*run)]
+		var n int
+		n, err = a.Source.ReadAt(room, offset+int64(column)*int64(a.Rows)*int64(step)+int64(within))
+		data = data[:len(data)+n]
+	}
+	p.data = data
+	if len(data) < total && (a.Rows != UnknownRows || !errors.Is(err, io.EOF)) {
+		return 0, Damaged(err)
+	}
+	if len(data) == total && err != nil && !errors.Is(err, io.EOF) {
+		return 0, Damaged(err)
+	}
+	return len(data) / (a.Columns * step), nil
+}
+
+// nextCapacity sizes a buffer that will hold total bytes. A size that only a
+// header vouches for is approached in eightfold steps as the bytes arrive, so a
+// false header costs little and a true one at most a seventh more.
+func nextCapacity(have, total int, unproven bool) int {
+	for unproven && total/8 > max(have, 1<<13) {
+		total /= 8
+	}
+	return total
+}

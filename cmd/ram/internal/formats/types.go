@@ -1,0 +1,22 @@
+package formats
+
+import "github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+
+// The types that callers need are defined beside the readers, where their fields are documented.
+type (
+	// Options say how to read a file.
+	Options = core.Options
+	// Layout says what the caller takes rows and columns to be.
+	Layout = core.Layout
+	// Info is what a file says about its samples.
+	Info = core.Info
+	// Data is a matrix of samples read from a file.
+	Data = core.Data
+)
+
+// The layouts.
+const (
+	Series     = core.Series
+	Sensors    = core.Sensors
+	Covariance = core.Covariance
+)
