@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
@@ -20,13 +21,15 @@ func fuzzOptions(format string, knobs uint16) Options {
 	}
 	return Options{
 		Format:     format,
+		AnyTimes:   knobs>>15 == 1,
+		FindErrors: knobs>>15 == 1,
 		Transpose:  take(1) == 1,
 		IQ:         take(1) == 1,
 		TrustShape: take(1) == 0,
 		Start:      take(2),
 		Count:      take(2),
 		Columns:    [][]string{nil, nil, {"2"}, {"1-2"}}[take(2)],
-		TimeColumn: []string{"", "", "1", core.NoTimeColumn}[take(2)],
+		TimeColumn: []string{"", "", "1", core.None}[take(2)],
 		Layout:     []Layout{Series, Series, Sensors, Covariance}[take(2)],
 		DateOrder:  []string{"", "dmy", "mdy", "ymd"}[take(2)],
 	}
@@ -43,7 +46,12 @@ func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *cor
 		in := open(content)
 		data, err := read(in, o)
 		if errWhole = errors.Join(err, in.Close()); errWhole == nil {
-			if _, columns := data.Matrix.Dims(); data.Length*columns < mostValues {
+			if data.StatesChannels && o.Layout == Sensors { // A stream gives it snapshot by snapshot.
+				data.Matrix = data.Matrix.T()
+				data.Length, _ = data.Matrix.Dims()
+			}
+			// Only a whole read keeps uneven times in the file's order.
+			if _, columns := data.Matrix.Dims(); data.Length*columns < mostValues && slices.IsSorted(data.Times) {
 				whole = onGrid(data)
 			}
 		}
@@ -142,6 +150,7 @@ func FuzzText(f *testing.F) {
 	}
 	for _, c := range refusedText {
 		f.Add([]byte(c.text), uint16(1))
+		f.Add([]byte(c.text), uint16(0x8000))
 	}
 	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
 		checkParser(t, content, fuzzOptions("csv", knobs), inMemory)

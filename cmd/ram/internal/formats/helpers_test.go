@@ -50,6 +50,9 @@ func sharedFile(t *testing.T, name string) string {
 	return path
 }
 
+// sample returns the path of one of the command's files in instruments' layouts.
+func sample(name string) string { return filepath.Join("..", "..", "testdata", name) }
+
 func inMemory(content []byte) *core.Input {
 	return &core.Input{ReaderAt: bytes.NewReader(content), Size: int64(len(content)), Path: "memory"}
 }

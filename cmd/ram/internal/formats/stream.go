@@ -5,12 +5,15 @@ import (
 	"io"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
 )
 
 // Stream gives a file's rows in order, in bounded memory. Reading may add to its
 // Notes. It is not safe for concurrent use.
 type Stream struct {
 	Info
+	// PerRow describes the rows that the last Read gave. The next Read overwrites its lists.
+	PerRow
 
 	in      *core.Input
 	source  core.Source
@@ -35,11 +38,50 @@ func Open(path string, options Options) (*Stream, error) {
 	return s, nil
 }
 
+// OpenSnapshots opens an array's data, in the layout Sensors, for reading snapshot
+// by snapshot. It returns a stream that has a row for each snapshot and a column
+// for each sensor, which the caller must close. Where the file cannot be read in
+// that order, it returns instead what [Read] would: a row for each sensor.
+func OpenSnapshots(path string, options Options) (*Stream, *Data, error) {
+	in, err := core.OpenInput(path, options.Stdin)
+	if err != nil {
+		return nil, nil, inFile(path, err)
+	}
+	s, data, err := openSnapshots(in, options)
+	if err != nil || s == nil {
+		err = errors.Join(err, in.Close())
+	}
+	if err != nil {
+		return nil, nil, inFile(path, err)
+	}
+	return s, data, nil
+}
+
+func openSnapshots(in *core.Input, o Options) (*Stream, *Data, error) {
+	samples, err := openSource(in, o, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	switch turned, err := table.TurnToSnapshots(samples, in); {
+	case err != nil:
+		return nil, nil, err
+	case turned:
+		s, err := streamOf(in, samples, o)
+		return s, nil, err
+	}
+	data, err := samples.ReadAll()
+	return nil, data, err
+}
+
 func newStream(in *core.Input, o Options) (*Stream, error) {
 	samples, err := openSource(in, o, true)
 	if err != nil {
 		return nil, err
 	}
+	return streamOf(in, samples, o)
+}
+
+func streamOf(in *core.Input, samples core.Source, o Options) (_ *Stream, err error) {
 	s := &Stream{in: in, source: samples, options: o}
 	s.Info, s.rows, s.columns = samples.Describe()
 	s.ConvertTo(o.TimeUnit)
@@ -61,9 +103,11 @@ func (s *Stream) Columns() int { return s.columns }
 func (s *Stream) Rows() int { return s.rows }
 
 // Read fills dst with whole rows, one after another, and returns how many. A
-// row that a time column skips is NaN. Only the end of the data, or an error,
+// row that a time column skips is NaN; at uneven times none is, and Times places
+// the rows, which come in order of time. Only the end of the data, or an error,
 // leaves dst short. The call after that returns no rows, with io.EOF or the error.
 func (s *Stream) Read(dst []complex128) (rows int, err error) {
+	s.PerRow = PerRow{Times: s.Times[:0], Errors: s.Errors[:0], Groups: s.Groups[:0]}
 	want := len(dst) / s.columns
 	if want == 0 {
 		return 0, io.ErrShortBuffer
@@ -74,7 +118,7 @@ func (s *Stream) Read(dst []complex128) (rows int, err error) {
 		}
 	}
 	for rows < want && s.err == nil {
-		n, err := s.source.ReadRows(dst[rows*s.columns:want*s.columns], s.options.Start+s.done)
+		n, err := s.source.ReadRows(dst[rows*s.columns:want*s.columns], s.options.Start+s.done, &s.PerRow)
 		rows, s.done = rows+n, s.done+n
 		if errors.Is(err, io.EOF) {
 			s.err, err = io.EOF, s.options.CheckEnd(s.done)
@@ -83,7 +127,7 @@ func (s *Stream) Read(dst []complex128) (rows int, err error) {
 			s.err = inFile(s.in.Path, err)
 		}
 	}
-	s.Notes = s.source.Notes()
+	s.Notes, s.GroupNames = s.source.Current().Notes, s.source.Current().GroupNames
 	if rows > 0 {
 		return rows, nil
 	}

@@ -12,6 +12,8 @@ type (
 	Info = core.Info
 	// Data is a matrix of samples read from a file.
 	Data = core.Data
+	// PerRow has each row's time, error and group.
+	PerRow = core.PerRow
 )
 
 // The layouts.

@@ -106,7 +106,8 @@ func parseWAVFormat(a *core.Array, body []byte, bigEndian bool) error {
 	default:
 		a.Re = core.SignedNumber(width, bigEndian).FullScale(0)
 	}
-	a.Columns, a.Info.Rate, a.Info.TimeUnit = channels, float64(rate), "s"
+	a.Columns, a.Info.StatesChannels = channels, true
+	a.Info.SetRate(float64(rate), "the header")
 	return nil
 }
 

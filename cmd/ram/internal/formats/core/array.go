@@ -13,6 +13,7 @@ import (
 // UnknownRows is the length of a recording that is still arriving.
 const UnknownRows = -1
 
+// ErrNoSamples is the error for an empty file or array.
 var ErrNoSamples = errors.New("it holds no samples")
 
 // Array says where a binary file keeps its samples.
@@ -25,7 +26,17 @@ type Array struct {
 	// ImOffset locates the imaginary parts, or is 0 if each follows its real part.
 	ImOffset int64
 	Info     Info
+
+	// Runs lists where the rows resume after samples were lost. It is nil if none were.
+	Runs []Run
+	// Times is a vector with each row's time, or nil. Info.TimeName names it.
+	Times *Array
+	// Check, if set, tests a checksum once all rows have been read.
+	Check func() error
 }
+
+// Run says that from a stored row on, the rows lie from a later grid position on.
+type Run struct{ Row, Position int }
 
 func (a *Array) interleaved() bool { return a.Im.Size > 0 && a.ImOffset == 0 }
 
@@ -64,6 +75,7 @@ func (a *Array) SetShape(shape []int64) error {
 	return nil
 }
 
+// ShapeText writes a shape as 3×4.
 func ShapeText(shape []int64) string {
 	if len(shape) == 0 {
 		return "scalar"
@@ -98,6 +110,7 @@ func (a *Array) FillRows(size int64) error {
 	return nil
 }
 
+// Transpose swaps the roles of rows and columns.
 func (a *Array) Transpose() {
 	a.Rows, a.Columns, a.ColumnMajor = a.Columns, a.Rows, !a.ColumnMajor
 }

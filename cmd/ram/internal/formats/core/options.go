@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -51,13 +50,26 @@ type Options struct {
 	DateOrder string
 	// Missing lists further spellings of a missing value in text, such as -999.
 	Missing []string
-	// Start and Count select rows by grid position. A Count of 0 means all.
+	// Start and Count select rows by grid position, or at uneven times by their
+	// rank in time. A Count of 0 means all.
 	Start, Count int
+	// AnyTimes accepts times that lie on no grid: see [Info.Uneven]. Times are then
+	// moved onto a grid only by as much as printing or storing has rounded them.
+	// Without it, times up to a tenth of a step off are moved and others refused,
+	// which suits a caller that needs a grid, as the Toeplitz solvers do.
+	AnyTimes bool
+	// Errors is the name or number of the column of standard deviations, or "none".
+	// Group is that of a column of labels. They fill in [PerRow].
+	Errors, Group string
+	// FindErrors makes an empty Errors stand for a column that looks like errors,
+	// such as flux_err. Without it, such a column is left out with a note.
+	FindErrors bool
 	// Stdin is read for the path "-". The default is os.Stdin.
 	Stdin io.Reader
 }
 
-const NoTimeColumn = "none"
+// None is the value of TimeColumn, Errors or Group that asks for no such column.
+const None = "none"
 
 // Normalized checks the options and gives each one spelling.
 func (o Options) Normalized() (Options, error) {
@@ -72,6 +84,9 @@ func (o Options) Normalized() (Options, error) {
 	}
 	if _, known := SecondsPer[o.TimeUnit]; !known && o.TimeUnit != "" {
 		return o, fmt.Errorf("--time-unit %q is unknown: use ns, us, ms, s, min, h, d or y", o.TimeUnit)
+	}
+	if o.Layout != Series && (Names(o.Errors) || Names(o.Group)) {
+		return o, errors.New("--errors and --group are for a series, with a row for each sample: leave them out")
 	}
 	o.Format = strings.ToLower(o.Format)
 	o.DateOrder = strings.ToLower(o.DateOrder)
@@ -97,125 +112,5 @@ var markNames = map[string]string{
 	"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", `\t`: "\t", "space": " ", "pipe": "|",
 }
 
-func (o Options) NamesTimeColumn() bool {
-	return o.TimeColumn != "" && o.TimeColumn != NoTimeColumn
-}
-
-// FindColumns resolves names, numbers and ranges to indices from 0. A name wins
-// over a number. names may be nil.
-func FindColumns(wanted, names []string, count int) ([]int, error) {
-	var found []int
-	for _, want := range wanted {
-		want = strings.TrimSpace(want)
-		matches := columnsNamed(want, names)
-		if len(matches) > 1 {
-			return nil, fmt.Errorf("columns %d and %d both match %q: choose by number", matches[0]+1, matches[1]+1, want)
-		}
-		if len(matches) == 1 {
-			found = append(found, matches[0])
-			continue
-		}
-		first, last, err := parseRange(want)
-		switch {
-		case err != nil && len(names) == 0:
-			return nil, fmt.Errorf("no column is named %q, since the columns have no names: use numbers from 1 to %d", want, count)
-		case err != nil:
-			return nil, fmt.Errorf("no column is named %q: the columns are %s", want, QuoteAll(names))
-		case first < 1 || last < first || last > count:
-			return nil, fmt.Errorf("there is no column %s: they are numbered from 1 to %d", want, count)
-		case len(found)+last-first >= MaxColumns:
-			return nil, fmt.Errorf("more than the limit of %d columns are chosen", MaxColumns)
-		}
-		for j := first; j <= last; j++ {
-			found = append(found, j-1)
-		}
-	}
-	return found, nil
-}
-
-// columnsNamed tries the exact name, then any case, then the name less its unit.
-func columnsNamed(want string, names []string) []int {
-	for _, same := range []func(string) bool{
-		func(name string) bool { return name == want },
-		func(name string) bool { return strings.EqualFold(name, want) },
-		func(name string) bool {
-			unit := strings.IndexAny(name, "([")
-			return unit > 0 && strings.EqualFold(strings.TrimSpace(name[:unit]), want)
-		},
-	} {
-		var matches []int
-		for j, name := range names {
-			if same(name) {
-				matches = append(matches, j)
-			}
-		}
-		if matches != nil {
-			return matches
-		}
-	}
-	return nil
-}
-
-func parseRange(s string) (first, last int, err error) {
-	from, to, isRange := strings.Cut(s, "-")
-	if !isRange {
-		to = from
-	}
-	first, errFirst := strconv.Atoi(from)
-	last, errLast := strconv.Atoi(to)
-	return first, last, errors.Join(errFirst, errLast)
-}
-
-// Quote makes text from a file safe and short enough for a message.
-func Quote(s string) string {
-	const longest = 60
-	if len(s) > longest {
-		s = strings.ToValidUTF8(s[:longest], "") + "…"
-	}
-	return strconv.Quote(s)
-}
-
-func QuoteAll(names []string) string {
-	return ListOf(len(names), func(i int) string { return Quote(names[i]) })
-}
-
-// ListOf joins the first few of n items.
-func ListOf(n int, item func(int) string) string {
-	const most = 20
-	var items []string
-	for i := range min(n, most) {
-		items = append(items, item(i))
-	}
-	if n > most {
-		items = append(items, fmt.Sprintf("and %d more", n-most))
-	}
-	return strings.Join(items, ", ")
-}
-
-const NoColumn = -1
-
-func CountTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}
-
-func FindTimeColumn(want string, names []string, count int) (int, error) {
-	found, err := FindColumns([]string{want}, names, count)
-	if err != nil {
-		return 0, fmt.Errorf("--time-column: %w", err)
-	}
-	if len(found) != 1 {
-		return 0, fmt.Errorf("--time-column takes one column, not %q", want)
-	}
-	return found[0], nil
-}
-
-func CheckPairs(columns int) error {
-	if columns%2 != 0 {
-		return fmt.Errorf("--iq needs columns in pairs, I then Q, but there are %d: choose two with --columns", columns)
-	}
-	return nil
-}
+// Names reports whether the value of TimeColumn, Errors or Group names a column.
+func Names(option string) bool { return option != "" && option != None }

@@ -19,7 +19,7 @@ func (o Options) CheckShape(rows, columns int, info *Info) error {
 		}
 		return nil
 	}
-	if o.Transpose || o.TrustShape || len(o.Columns) > 0 || o.NamesTimeColumn() || columns == 1 || rows == UnknownRows {
+	if o.Transpose || o.TrustShape || len(o.Columns) > 0 || Names(o.TimeColumn) || columns == 1 || rows == UnknownRows {
 		return nil
 	}
 	reading := fmt.Sprintf("%d samples of %d channels", rows, columns)

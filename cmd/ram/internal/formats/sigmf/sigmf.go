@@ -184,7 +184,7 @@ func (m *sigmfMetadata) array(samples io.ReaderAt, size int64, o core.Options) (
 	if global.SampleRate < 0 {
 		return nil, fmt.Errorf("core:sample_rate is negative: %g", global.SampleRate)
 	}
-	a.Source, a.Columns = samples, max(1, global.Channels)
+	a.Source, a.Columns, a.Info.StatesChannels = samples, max(1, global.Channels), true
 	if global.SampleRate > 0 {
 		a.Info.Rate, a.Info.TimeUnit = global.SampleRate, "s"
 	}

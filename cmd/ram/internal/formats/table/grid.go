@@ -1,23 +1,13 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
-)
-
-const (
-	// jitterLimit is how far, in steps, a time may lie from its grid point.
-	jitterLimit = 0.1
-	// roundingLimit replaces it where the times were printed with too few digits.
-	roundingLimit = 0.3
-	// exactLimit holds on a grid finer than any two times are apart, which a looser fit would find by chance.
-	exactLimit = 1e-3
-	// finestDivision bounds how much finer that grid may be.
-	finestDivision = 16
 )
 
 // grid is a uniform grid fitted to increasing times.
@@ -31,7 +21,10 @@ type grid struct {
 // fitGrid finds the coarsest grid that holds two or more increasing times, which
 // are printed to the given resolution (0 if they are exact).
 func fitGrid(times []float64, resolution float64) (grid, bool) {
-	smallest := slices.Min(Differences(times))
+	smallest := math.Inf(1)
+	for i := 1; i < len(times); i++ {
+		smallest = min(smallest, times[i]-times[i-1])
+	}
 	// So few times would often pass a loose fit by chance.
 	const few = 16
 	if len(times) < few {
@@ -70,6 +63,7 @@ func exactGrid(times []float64, smallest float64) (grid, bool) {
 	return grid{}, false
 }
 
+// Differences lists the steps between neighbours.
 func Differences(times []float64) []float64 {
 	d := make([]float64, len(times)-1)
 	for i := range d {
@@ -176,23 +170,32 @@ type gridFollower struct {
 	position    int
 }
 
+var errGoesBack = errors.New("the time repeats or goes back: sort the rows, or read the file whole")
+
 // place returns the position of the next time, or why it has none.
 func (f *gridFollower) place(t float64) (int, error) {
-	// driftLimit bounds the error of the rate that was announced.
-	const driftLimit = 2e-3
 	step := (f.last - f.first) / float64(f.position)
 	steps := (t - f.last) / step
 	switch whole := math.Round(steps); {
 	case steps <= 0:
-		return 0, fmt.Errorf("the time repeats or goes back: sort the rows, %s", ignoreTimes)
+		return 0, errGoesBack
 	case whole > core.MaxRows:
 		return 0, fmt.Errorf("the time jumps by %.4g steps, more than the limit of %d", steps, core.MaxRows)
 	case !(math.Abs(steps-whole) <= 2*f.limit) || whole < 1 || math.Abs(step/f.step-1) > driftLimit:
-		return 0, fmt.Errorf("the times lie on no uniform grid: this one is %.4g steps after the last; resample the data, %s", steps, ignoreTimes)
+		return 0, fmt.Errorf("the times lie on no uniform grid: this one is %.4g steps after the last, "+
+			"though the first rows were on one; correct it, or read the file whole", steps)
 	default:
 		f.last, f.position = t, f.position+int(whole)
 	}
 	return f.position, nil
 }
 
-const ignoreTimes = "or take the rows as evenly spaced with --time-column none and --rate"
+// OnSomeGrid reports whether values rise too evenly for chance. A few must nearly fill their grid.
+func OnSomeGrid(values []float64) bool {
+	const many = 12
+	if len(values) < 2 || !StrictlyIncreasing(values) {
+		return false
+	}
+	g, ok := fitGrid(values, printedResolution(values))
+	return ok && (len(values) >= many || 2*g.positions[len(values)-1] < 3*len(values))
+}

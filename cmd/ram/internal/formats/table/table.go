@@ -1,3 +1,8 @@
+// Package table turns what a parser has found into the rows that the options
+// select, and places them in time: on a grid where there is one.
+//
+// [OpenArray] serves samples that lie at known offsets, and [Table] rows that
+// must be parsed one after another.
 package table
 
 import (
@@ -8,14 +13,15 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
-// Stamp is a row's time, and the number of its line or row in the file.
+// Stamp is what a file says of a row besides its samples.
 type Stamp struct {
-	Time  float64
+	// Time is a value on the table's axis, and Error a standard deviation or NaN.
+	Time, Error float64
+	Label       string
+	// Place is the number of the row's line or row in the file.
 	Place int
 }
 
@@ -30,248 +36,203 @@ type Table struct {
 	ReadRow func(row []complex128) (Stamp, error)
 	// Axis is nil if the rows have no times.
 	Axis *TimeAxis
+	// HasErrors and HasGroups say whether the stamps have an Error and a Label.
+	HasErrors, HasGroups bool
 	// PlaceName is "line" or "row".
 	PlaceName string
 
-	// values and positions hold the rows read and not yet given out.
-	values    []complex128
-	positions []int
-	// length is the grid's, or unknownRows.
-	length   int
-	follower gridFollower
-	scratch  []complex128
-	// end is what stopped readRow. It counts only once the rows before it are used up.
-	end error
-	// RealAnnounced is set once a stream has been described as real.
-	RealAnnounced bool
+	// held has the first rows, in the file's order. Its times are values on the axis.
+	held   store
+	extra  core.PerRow
+	places []int32
+	// order lists them by time, and positions has their places in that order. Each is nil if it would count from 0.
+	order, positions []int
+	// length is the grid's, or UnknownRows.
+	length int
+	// zero and scale turn a value on the axis into an uneven time.
+	zero, scale float64
+	groups      map[string]int
+	follower    gridFollower
+
+	// current is the row that reading has reached, and given the number of held rows used so far.
+	current row
+	given   int
+	// end is what stopped ReadRow. It counts only once the rows before it are used up.
+	end                       error
+	announcedReal, errorNoted bool
 }
 
-const (
-	// headRows are enough to fix a rate.
-	headRows = 1 << 14
-	// LiveHeadRows keeps a pipe's reader from waiting long for its first frame.
-	LiveHeadRows = 1 << 10
-	headValues   = 1 << 20
-)
+// row is one row with all that is known of it.
+type row struct {
+	values          []complex128
+	time, deviation float64
+	group, place    int
+	position        int
+}
 
-// Start reads the first rows, or all if they are to be read whole, and fits the grid.
+// Start reads the first rows, or all if they are to be read whole, and places them in time.
 func (t *Table) Start(streaming, live bool) error {
-	o, want := t.Options, math.MaxInt
-	if streaming || o.Start > 0 || o.Count > 0 {
-		want = min(headRows, headValues/t.Columns)
-		if live {
-			want = min(want, LiveHeadRows)
-		}
-		if o.Count > 0 {
-			want = min(want, o.Start+o.Count)
-		}
-		want = max(want, 32)
+	o, want, head := t.Options, math.MaxInt, min(headRows, headValues/t.Columns)
+	if live {
+		head = min(head, LiveHeadRows)
 	}
-	stamps, err := t.hold(nil, want)
-	if err != nil {
+	switch {
+	case o.Count > 0:
+		want = max(min(head, o.Start+o.Count), 32)
+	case streaming || o.Start > 0:
+		want = max(head, 32)
+	}
+	t.held.columns, t.current.values = t.Columns, make([]complex128, t.Columns)
+	if err := t.hold(want); err != nil {
 		return err
 	}
-	byTime := func(a, b Stamp) int { return cmp.Compare(a.Time, b.Time) }
-	if !slices.IsSortedFunc(stamps, byTime) {
-		want = math.MaxInt
-		if stamps, err = t.hold(stamps, want); err != nil {
+	if err := t.placeOnGrid(); err != nil {
+		return err
+	}
+	if t.Info.Uneven {
+		// Such rows are often sorted only in part, as by instrument.
+		if err := t.hold(max(want, head)); err != nil {
 			return err
 		}
-		stamps = t.sortRows(stamps, byTime)
 	}
-	rows := len(t.values) / t.Columns
-	if t.end != nil && !errors.Is(t.end, io.EOF) && (want == math.MaxInt || rows < 2) {
-		return t.end
-	}
-	if rows == 0 {
-		return core.ErrNoSamples
-	}
-	if err := t.placeHeld(stamps, rows); err != nil {
-		return err
-	}
-	t.length = core.UnknownRows
+	t.length, t.current.position, t.announcedReal = core.UnknownRows, -1, t.Info.Real
 	if errors.Is(t.end, io.EOF) {
-		t.length = t.positions[rows-1] + 1
+		t.length = t.positionOf(t.held.rows-1) + 1
 	}
+	if t.order != nil && (!t.Info.Uneven || streaming || o.Start > 0 || o.Count > 0) {
+		t.Info.Notef("the rows are not in order of time, and were sorted")
+	}
+	if t.Info.Uneven {
+		return t.placeUnevenly()
+	}
+	t.Info.Skip(o.Start)
 	if t.Axis != nil && o.Layout != core.Covariance { // Times show which way the matrix lies.
 		return nil
 	}
 	return o.CheckShape(t.length, t.Columns, t.Info)
 }
 
-// hold reads until want rows are held.
-func (t *Table) hold(stamps []Stamp, want int) ([]Stamp, error) {
-	for rows := len(t.values) / t.Columns; rows < want && t.end == nil; rows++ {
-		values := slices.Grow(t.values, t.Columns)[:len(t.values)+t.Columns]
-		s, end := t.ReadRow(values[len(t.values):])
-		if end != nil {
-			t.end = end
-			continue
+// hold reads until want rows are held, or all if they need sorting.
+func (t *Table) hold(want int) error {
+	for r := &t.current; t.held.rows < want && t.read(r) == nil; {
+		if err := core.CheckSize(t.held.rows+1, t.Columns, ComplexSize); err != nil {
+			return err
 		}
-		if err := core.CheckSize(rows+1, t.Columns, ComplexSize); err != nil {
-			return nil, err
-		}
-		t.values = values
+		t.held.add(r.values)
+		t.appendExtra(&t.extra, r)
 		if t.Axis != nil {
-			stamps = append(stamps, s)
+			t.extra.Times, t.places = append(t.extra.Times, r.time), append(t.places, int32(r.place))
 		}
 	}
-	return stamps, nil
+	if times := t.extra.Times; !slices.IsSorted(times) {
+		if want < math.MaxInt {
+			return t.hold(math.MaxInt)
+		}
+		t.order = core.CountTo(len(times))
+		slices.SortStableFunc(t.order, func(i, j int) int { return cmp.Compare(times[i], times[j]) })
+	}
+	if t.end != nil && !errors.Is(t.end, io.EOF) && (want == math.MaxInt || t.held.rows < 2) {
+		return t.end
+	}
+	if t.held.rows == 0 {
+		return core.ErrNoSamples
+	}
+	return nil
 }
 
-const ComplexSize = 16
-
-func (t *Table) sortRows(stamps []Stamp, byTime func(a, b Stamp) int) []Stamp {
-	order := core.CountTo(len(stamps))
-	slices.SortStableFunc(order, func(i, j int) int { return byTime(stamps[i], stamps[j]) })
-	sorted, values := make([]Stamp, 0, len(stamps)), make([]complex128, 0, len(t.values))
-	for _, i := range order {
-		sorted, values = append(sorted, stamps[i]), append(values, t.values[i*t.Columns:(i+1)*t.Columns]...)
+// read fills r with the file's next row, all but its position.
+func (t *Table) read(r *row) error {
+	if t.end != nil {
+		return t.end
 	}
-	t.values = values
-	t.Info.Notef("the rows are not in order of time, and were sorted")
+	s, err := t.ReadRow(r.values)
+	if err == nil {
+		r.time, r.place = s.Time, s.Place
+		if err = errors.Join(t.takeError(r, s.Error), t.takeLabel(r, s.Label)); err != nil {
+			err = fmt.Errorf("%s %d: %w", t.PlaceName, s.Place, err)
+		}
+	}
+	t.end = err
+	return err
+}
+
+// stored returns the index in the file of the held row of a rank in time.
+func (t *Table) stored(rank int) int {
+	if t.order == nil {
+		return rank
+	}
+	return t.order[rank]
+}
+
+func (t *Table) positionOf(rank int) int {
+	if t.positions == nil {
+		return rank
+	}
+	return t.positions[rank]
+}
+
+func (t *Table) where(rank int) string {
+	return fmt.Sprintf("%s %d", t.PlaceName, t.places[t.stored(rank)])
+}
+
+// inOrder returns a list that belongs to the held rows in order of time.
+func inOrder[T any](list []T, order []int) []T {
+	if list == nil || order == nil {
+		return list
+	}
+	sorted := make([]T, len(list))
+	for rank, i := range order {
+		sorted[rank] = list[i]
+	}
 	return sorted
 }
 
-func (t *Table) placeHeld(stamps []Stamp, rows int) error {
+// placeOnGrid gives the held rows their positions, or finds that they are uneven.
+func (t *Table) placeOnGrid() error {
 	if t.Axis == nil {
-		t.positions, t.follower.position = core.CountTo(rows), rows-1
 		return nil
 	}
-	times := make([]float64, rows)
-	for i, s := range stamps {
-		times[i] = s.Time
+	o, times := t.Options, inOrder(t.extra.Times, t.order)
+	g, err := t.Axis.fit(times, t.where)
+	for i := 1; i < len(times) && err == nil; i++ {
+		if g.positions[i]-g.positions[i-1] > core.MaxRows && (o.Count == 0 || g.positions[i-1] < o.Start+o.Count-1) {
+			err = gridTooLong(t.where(i), float64(g.positions[i]))
+		}
 	}
-	g, err := t.Axis.fit(times, func(i int) string { return t.where(stamps[i]) })
+	if o.AnyTimes && o.Layout == core.Series && !t.Axis.IsIndex && (err != nil || !t.Axis.keepsGrid(g, times)) {
+		t.Info.Uneven = true
+		return nil
+	}
 	if err != nil {
 		return err
 	}
-	for i := 1; i < rows; i++ {
-		if g.positions[i]-g.positions[i-1] > core.MaxRows && (t.Options.Count == 0 || g.positions[i-1] < t.Options.Start+t.Options.Count-1) {
-			return gridTooLong(t.where(stamps[i]), float64(g.positions[i]))
-		}
-	}
-	if rows > 1 {
+	last := len(times) - 1
+	if last > 0 {
 		t.Axis.describe(t.Info, times[0], g.step)
 		t.Axis.noteOddities(g, t.Info)
 	}
 	if math.IsInf(t.Info.Rate, 0) {
 		return errors.New("the times are too close together to give a rate")
 	}
-	t.Info.Skip(t.Options.Start)
 	t.positions = g.positions
-	t.follower = gridFollower{step: g.step, limit: g.limit, first: times[0], last: times[rows-1], position: g.positions[rows-1]}
+	t.follower = gridFollower{step: g.step, limit: g.limit, first: times[0], last: times[last], position: g.positions[last]}
 	return nil
 }
 
-func (t *Table) where(s Stamp) string { return fmt.Sprintf("%s %d", t.PlaceName, s.Place) }
-
-// peek returns the first row at or after a position, and where it lies.
-func (t *Table) peek(position int) (int, []complex128, error) {
-	for len(t.positions) == 0 || t.positions[0] < position {
-		if len(t.positions) > 1 {
-			t.positions, t.values = t.positions[1:], t.values[t.Columns:]
-		} else if err := t.advance(); err != nil {
-			return 0, nil, err
-		}
+// placeUnevenly counts time from the first row that is selected.
+func (t *Table) placeUnevenly() error {
+	times := inOrder(t.extra.Times, t.order)
+	if span := times[len(times)-1] - times[0]; span == 0 && t.length != core.UnknownRows {
+		return fmt.Errorf("every row has the same time: %s", t.Axis.cureForRepeats())
 	}
-	return t.positions[0], t.values[:t.Columns], nil
-}
-
-// advance replaces the one row held by the file's next.
-func (t *Table) advance() error {
-	if t.end != nil {
-		return t.end
+	t.noteRepeats(times)
+	if err := t.seek(t.Options.Start); errors.Is(err, io.EOF) {
+		return t.Options.CheckEnd(0)
+	} else if err != nil {
+		return err
 	}
-	if t.scratch == nil {
-		t.scratch = make([]complex128, t.Columns)
-	}
-	s, err := t.ReadRow(t.scratch)
-	switch {
-	case err != nil:
-		t.end = err
-	case t.Axis == nil:
-		t.follower.position++
-	default:
-		if _, err := t.follower.place(s.Time); err != nil {
-			t.end = fmt.Errorf("%s: %w", t.where(s), err)
-		}
-	}
-	if t.end == nil {
-		t.values, t.positions[0] = t.scratch, t.follower.position
-	}
-	return t.end
-}
-
-func (t *Table) Describe() (info core.Info, rows, columns int) {
-	return *t.Info, t.length, t.Columns
-}
-
-func (t *Table) Notes() []string { return t.Info.Notes }
-
-func (t *Table) ReadRows(dst []complex128, start int) (int, error) {
-	position, row, err := t.peek(start)
-	if err != nil {
-		return 0, err
-	}
-	if position == start {
-		if t.RealAnnounced && !t.Info.Real && slices.ContainsFunc(row, func(v complex128) bool { return imag(v) != 0 }) {
-			return 0, fmt.Errorf("sample %d is complex, but the first ones were all real: write the first as a+0j", start)
-		}
-		copy(dst, row)
-		return 1, nil
-	}
-	absent := min(position-start, len(dst)/t.Columns)
-	for i := range dst[:absent*t.Columns] {
-		dst[i] = core.MissingValue
-	}
-	return absent, nil
-}
-
-func (t *Table) ReadAll() (*core.Data, error) {
-	values, positions, length := t.values, t.positions, t.length
-	var err error
-	if t.Options.Start > 0 || t.Options.Count > 0 {
-		if values, positions, length, err = t.readWindow(); err != nil {
-			return nil, err
-		}
-	}
-	if length > core.MaxRows {
-		return nil, gridTooLong("the last row", float64(length-1))
-	}
-	data := &core.Data{Info: *t.Info, Matrix: mat.NewCDense(len(positions), t.Columns, values), Length: length}
-	if len(positions) < length {
-		data.Positions = positions
-	}
-	return data, nil
-}
-
-func (t *Table) readWindow() (values []complex128, positions []int, length int, err error) {
-	o := t.Options
-	if t.length != core.UnknownRows {
-		if _, err := o.Window(t.length); err != nil {
-			return nil, nil, 0, err
-		}
-	}
-	for o.Count == 0 || length < o.Count {
-		position, row, err := t.peek(o.Start + length)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err == nil {
-			err = core.CheckSize(len(positions)+1, t.Columns, ComplexSize)
-		}
-		if err != nil {
-			return nil, nil, 0, err
-		}
-		if position -= o.Start; o.Count > 0 && position >= o.Count {
-			length = o.Count
-			break
-		}
-		values, positions, length = append(values, row...), append(positions, position), position+1
-	}
-	if err = o.CheckEnd(length); err == nil && len(positions) == 0 {
-		err = errors.New("--start and --count select only a gap, with no samples")
-	}
-	return values, positions, length, err
+	t.zero = t.current.time
+	t.scale = t.Axis.describe(t.Info, t.zero, 0)
+	t.scale *= t.Info.ConvertTo(t.Options.TimeUnit)
+	return nil
 }

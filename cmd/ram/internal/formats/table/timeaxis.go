@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
@@ -23,30 +22,36 @@ type TimeAxis struct {
 	IsIndex bool
 }
 
-// describe gives info the rate and the origin of a grid that starts at the value first.
-func (a *TimeAxis) describe(info *core.Info, first, step float64) {
+// describe gives info the origin, which is the value first, and the rate of a grid
+// with that step, which is 0 for uneven times. It returns the factor that turns a
+// difference of values into info's unit.
+func (a *TimeAxis) describe(info *core.Info, first, step float64) (factor float64) {
 	if a.IsIndex {
-		return
+		return 1
 	}
-	info.Rate, info.TimeUnit, info.Origin = 1/step, a.Unit, a.Origin+first
+	info.Rate, info.TimeUnit, info.Origin, factor = 0, a.Unit, a.Origin+first, 1
 	switch {
 	case a.DayOfMonth > 0:
-		info.Rate, info.TimeUnit, info.Origin = 12/step, "y", 0
+		info.TimeUnit, info.Origin, factor = "y", 0, 1./12
 		info.MonthsPerRow, info.DayOfMonth = int(math.Round(step)), a.DayOfMonth
 		info.Date = core.AddMonths(a.Date, int(math.Round(first)), a.DayOfMonth)
 	case !a.Date.IsZero():
 		info.Date, info.Origin = core.AddSeconds(a.Date, first*core.SecondsPer[a.Unit]), 0
 	}
-	info.ConvertTo(a.RateUnit)
+	if step > 0 {
+		info.Rate = 1 / factor / step
+	}
+	factor *= info.ConvertTo(a.RateUnit)
 	info.Rate = significant(info.Rate, 15)
+	return factor
 }
 
 // fit finds the grid of increasing times. where names the place of times[i] in the file.
 func (a *TimeAxis) fit(times []float64, where func(i int) string) (grid, error) {
 	for i := 1; i < len(times); i++ {
 		if times[i] == times[i-1] {
-			return grid{}, fmt.Errorf("%s and %s have the same time, so the times lie on no uniform grid: save them with more digits and without clock changes, %s",
-				where(i-1), where(i), ignoreTimes)
+			return grid{}, fmt.Errorf("%s and %s have the same time, so the times lie on no uniform grid: %s",
+				where(i-1), where(i), a.cureForRepeats())
 		}
 	}
 	if a.IsIndex || len(times) == 1 {
@@ -63,10 +68,20 @@ func (a *TimeAxis) fit(times []float64, where func(i int) string) (grid, error) 
 		if steps > core.MaxRows {
 			return g, gridTooLong(where(i), steps)
 		}
-		return g, fmt.Errorf("the times lie on no uniform grid: the usual step is %s, but %s is %.6g steps after the first; resample the data, %s",
-			a.duration(step), where(i), steps, ignoreTimes)
+		return g, fmt.Errorf("the times lie on no uniform grid: the usual step is %s, "+
+			"but %s is %.6g steps after the first; %s", a.duration(step), where(i), steps, cureForUneven)
 	}
 	return g, nil
+}
+
+const cureForUneven = "correct that time if it is a slip, or resample the data"
+
+func (a *TimeAxis) cureForRepeats() string {
+	const ifRounded = "if evenly spaced rows were printed with too few digits, add --time-column none and --rate"
+	if a.Date.IsZero() {
+		return "name a finer column with --time-column, or " + ifRounded
+	}
+	return "give local times their offsets across a clock change, or " + ifRounded
 }
 
 func indexGrid(indices []float64, where func(i int) string) (grid, error) {
@@ -113,6 +128,12 @@ func (a *TimeAxis) noteOddities(g grid, info *core.Info) {
 	}
 }
 
+// StrictlyIncreasing reports whether each value is above the last.
 func StrictlyIncreasing(values []float64) bool {
-	return len(values) < 2 || !slices.ContainsFunc(Differences(values), func(d float64) bool { return !(d > 0) })
+	for i := 1; i < len(values); i++ {
+		if !(values[i] > values[i-1]) {
+			return false
+		}
+	}
+	return true
 }

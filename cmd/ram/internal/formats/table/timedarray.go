@@ -3,19 +3,34 @@ package table
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
-// timedTable reads an array whose rows are placed by one of its columns.
-func (s *arraySource) timedTable() *Table {
-	s.Info.Rate, s.Info.TimeUnit = 0, ""
-	t := &Table{Options: s.options, Info: &s.Info, Columns: s.view.Columns, Axis: &TimeAxis{}, PlaceName: "row"}
+// table reads an array that comes with times, errors or groups for its rows.
+func (s *arraySource) table() *Table {
+	t := &Table{
+		Options: s.options, Info: &s.Info, Columns: s.view.Columns, PlaceName: "row",
+		HasErrors: s.errorColumn != core.NoColumn, HasGroups: s.groupColumn != core.NoColumn,
+	}
+	timeView, timeColumn := &s.view, s.timeColumn
+	switch {
+	case s.Times != nil:
+		timeView, timeColumn, t.Axis = &core.Matrix{Columns: 1}, 0, &TimeAxis{Unit: s.Info.TimeUnit}
+	case timeColumn != core.NoColumn:
+		s.Info.Rate, s.Info.TimeUnit, t.Axis = 0, "", &TimeAxis{}
+		s.Info.RateSource = fmt.Sprintf("column %d", timeColumn+1)
+	}
 	var loaded, next int
-	t.ReadRow = func(row []complex128) (Stamp, error) {
+	t.ReadRow = func(row []complex128) (stamp Stamp, err error) {
 		if next == loaded {
-			if err := s.loadBlock(next, math.MaxInt); err != nil {
-				return Stamp{}, err
+			if err = s.loadBlock(next, math.MaxInt); err == nil && s.Times != nil {
+				err = s.Times.Load(timeView, next, s.view.Rows)
+			}
+			if err != nil {
+				return stamp, err
 			}
 			loaded += s.view.Rows
 		}
@@ -24,14 +39,25 @@ func (s *arraySource) timedTable() *Table {
 		for j := range row {
 			row[j] = s.view.At(i, j)
 		}
-		moment := s.view.Re.At(i, s.timeColumn)
-		if math.IsNaN(moment) || math.IsInf(moment, 0) {
-			return Stamp{}, fmt.Errorf("row %d: its time is %g", next, moment)
+		if stamp.Place = next; t.HasErrors {
+			stamp.Error = s.view.Re.At(i, s.errorColumn)
 		}
-		return Stamp{moment, next}, nil
+		if t.HasGroups {
+			stamp.Label = strconv.FormatFloat(s.view.Re.At(i, s.groupColumn), 'g', -1, 64)
+		}
+		if t.Axis != nil {
+			stamp.Time = timeView.Re.At(i, timeColumn)
+		}
+		if !(math.Abs(stamp.Time) < MaxTime) {
+			return stamp, fmt.Errorf("row %d: its time is %g", next, stamp.Time)
+		}
+		return stamp, nil
 	}
 	return t
 }
+
+// MaxTime keeps the differences of times finite.
+const MaxTime = 1e300
 
 // noteRamp points out a first column that looks like times, as in MATLAB's [t, y].
 func (s *arraySource) noteRamp() {
@@ -44,17 +70,13 @@ func (s *arraySource) noteRamp() {
 	for i := range first {
 		first[i] = s.view.Re.At(i, 0)
 	}
-	if OnSomeGrid(first) {
-		s.Info.Notef("column 1 rises evenly but was read as samples; add --time-column 1 if it holds the times")
+	if OnSomeGrid(first) || (!s.Info.StatesChannels && RisesLikeTimes(first)) {
+		s.Info.Notef("column 1 rises steadily but was read as samples; add --time-column 1 if it holds the times")
 	}
 }
 
-// OnSomeGrid reports whether values rise too evenly for chance. A few must nearly fill their grid.
-func OnSomeGrid(values []float64) bool {
-	const many = 12
-	if len(values) < 2 || !StrictlyIncreasing(values) {
-		return false
-	}
-	g, ok := fitGrid(values, printedResolution(values))
-	return ok && (len(values) >= many || 2*g.positions[len(values)-1] < 3*len(values))
+// RisesLikeTimes reports whether values never fall, and rise too often for chance.
+func RisesLikeTimes(values []float64) bool {
+	const fewest = 12
+	return slices.IsSorted(values) && len(slices.Compact(slices.Clone(values))) >= fewest
 }

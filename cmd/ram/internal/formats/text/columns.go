@@ -1,10 +1,11 @@
 package text
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
@@ -85,11 +86,11 @@ func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chos
 	calendar := calendarColumns(s.names)
 	others = slices.Concat(times, indices, calendar)
 	isPicked := func(j int) bool { return slices.Contains(picked, j) }
-	if o.NamesTimeColumn() {
-		j, err := core.FindTimeColumn(o.TimeColumn, s.names, len(s.kinds))
+	if core.Names(o.TimeColumn) {
+		j, err := core.FindColumn("--time-column", o.TimeColumn, s.names, len(s.kinds))
 		return s.withClock(j, slices.Contains(indices, j) && o.Layout != core.Series), append(others, j), err
 	}
-	if o.TimeColumn == core.NoTimeColumn || o.Layout == core.Covariance {
+	if o.TimeColumn == core.None || o.Layout == core.Covariance {
 		return chosen, others, nil
 	}
 	if o.Layout != core.Series {
@@ -113,6 +114,9 @@ func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chos
 		best := max(0, slices.IndexFunc(times, func(j int) bool { return s.kinds[j] == numberCell && table.OnSomeGrid(s.numbers(j)) }))
 		return s.withClock(times[best], false), others, nil
 	}
+	if j := s.unsortedTimes(picked, o); j != core.NoColumn {
+		return timeColumns{columns: []int{j}}, append(others, j), nil
+	}
 	if j := s.risingColumn(slices.Concat(picked, indices), o); j != core.NoColumn {
 		info.Notef("column %s rises steadily and was read as the time; add --time-column none if it holds samples", s.label(j))
 		return timeColumns{columns: []int{j}}, append(others, j), nil
@@ -127,6 +131,19 @@ func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chos
 		return timeColumns{columns: indices[:1], index: !strided}, others, nil
 	}
 	return chosen, others, nil
+}
+
+var astronomersTime = regexp.MustCompile(`^t$|(?i)(^|[^a-z])[bhmr]?jd([^a-z]|$)`)
+
+// unsortedTimes finds times in no order, which only their name can give away.
+func (s *survey) unsortedTimes(picked []int, o core.Options) int {
+	for j, name := range s.names {
+		if o.AnyTimes && o.Layout == core.Series && s.kinds[j] == numberCell && len(s.kinds) > 1 &&
+			astronomersTime.MatchString(name) && (j == 0 || name != "t") && !slices.Equal(picked, []int{j}) {
+			return j
+		}
+	}
+	return core.NoColumn
 }
 
 func (s *survey) holdsDates(j int) bool {
@@ -189,50 +206,74 @@ func (s *survey) risingColumn(taken []int, o core.Options) int {
 	return core.NoColumn
 }
 
-// sampleColumns lists the columns of samples, and those that are empty so far.
-func (s *survey) sampleColumns(picked []int, time timeColumns, notSamples []int, info *core.Info) (samples, unused []int, err error) {
+// sampleColumns lists the columns of samples, and tells of those that it leaves out.
+func (r *rowReader) sampleColumns(picked []int, time timeColumns, notSamples []int) (samples []int, err error) {
+	taken := append([]int{r.errorColumn, r.groupColumn}, time.columns...)
 	if picked != nil {
-		samples = slices.DeleteFunc(picked, func(j int) bool { return slices.Contains(time.columns, j) })
+		samples = slices.DeleteFunc(picked, func(j int) bool { return slices.Contains(taken, j) })
 		if len(samples) == 0 {
-			return nil, nil, table.ErrOnlyTimes
+			return nil, table.ErrOnlyTimes
 		}
-		return samples, nil, nil
+		return samples, nil
 	}
-	skip := make([]bool, len(s.kinds))
-	for _, j := range slices.Concat(notSamples, time.columns) {
-		skip[j] = true
+	for _, j := range notSamples {
+		r.uses[j] = "left out: times or row numbers"
 	}
-	var words, hollow []int
-	for j, kind := range s.kinds {
-		switch {
-		case skip[j] && kind == numberCell && time.columns != nil && !slices.Contains(time.columns, j) && timeNameRank(s.name(j)) == maybeTime:
-			info.Notef("left out column %s, which looks like a second time", s.label(j))
-		case skip[j]:
+	var words, mixed, hollow []int
+	for j, kind := range r.kinds {
+		switch _, skip := r.uses[j]; {
+		case slices.Contains(taken, j):
+		case skip && kind == numberCell && time.columns != nil && timeNameRank(r.name(j)) == maybeTime:
+			r.info.Notef("left out column %s, which looks like a second time", r.label(j))
+		case skip:
+		case kind == numberCell && r.hasRemarks(j):
+			mixed = append(mixed, j)
 		case kind == numberCell:
 			samples = append(samples, j)
 		case kind == textCell:
 			words = append(words, j)
 		default:
-			if unused = append(unused, j); kind == missingCell || s.name(j) != "" {
+			r.uses[j] = "left out: no values"
+			if r.unused = append(r.unused, j); kind == missingCell || r.name(j) != "" {
 				hollow = append(hollow, j)
 			}
 		}
 	}
 	switch {
-	case len(samples) == 0 && len(words) > 0: // Reading it will report its first field.
-		return words[:1], nil, nil
+	case len(samples) == 0 && len(mixed)+len(words) > 0: // Reading it will report its first word.
+		return append(mixed, words...)[:1], nil
 	case len(samples) == 0 && len(hollow) > 0:
-		return nil, nil, fmt.Errorf("%w: column %s has no values", core.ErrNoSamples, s.labels(hollow))
+		return nil, fmt.Errorf("%w: column %s has no values", core.ErrNoSamples, r.labels(hollow))
 	case len(samples) == 0:
-		return nil, nil, errors.New(table.ErrOnlyTimes.Error() + ": if it holds samples, choose it with --columns")
+		return nil, fmt.Errorf("%w: if it holds samples, choose it with --columns", table.ErrOnlyTimes)
+	}
+	for _, j := range slices.Concat(words, mixed) {
+		r.uses[j] = "left out: text"
 	}
 	if words != nil {
-		info.Notef("left out column %s, which holds text", s.labels(words))
+		r.info.Notef("left out column %s, which holds text", r.labels(words))
+	}
+	if mixed != nil {
+		r.info.Notef("left out column %s, which has words among its numbers; to use it, name them with --missing",
+			r.labels(mixed))
 	}
 	if hollow != nil {
-		info.Notef("left out column %s, which has no values", s.labels(hollow))
+		r.info.Notef("left out column %s, which has no values", r.labels(hollow))
 	}
-	return samples, unused, nil
+	return samples, nil
+}
+
+// hasRemarks reports whether a named column of numbers has words such as "trace"
+// too often for them to be slips. In a matrix, a lost column would go unseen.
+func (s *survey) hasRemarks(j int) bool {
+	const fewest = 3
+	count := 0
+	for _, r := range s.body {
+		if j < len(r.kinds) && r.kinds[j] == textCell && r.hasValue() && !strings.ContainsAny(r.fields[j], "0123456789#") {
+			count++
+		}
+	}
+	return count >= fewest && s.name(j) != ""
 }
 
 // pairColumns joins the columns that are the two parts of one series.

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -116,5 +117,8 @@ func commaOrNone(texts, body []string, o core.Options) (byte, error) {
 	case start > 0:
 		return noDelimiter, nil
 	}
-	return 0, fmt.Errorf("a line such as %s may be one number or two: add --decimal comma for one, or --delimiter comma for two", core.Quote(body[0]))
+	return 0, fmt.Errorf("a line such as %s %w", core.Quote(body[0]), ErrOneNumberOrTwo)
 }
+
+// ErrOneNumberOrTwo is the error for a file of lines such as 3,5.
+var ErrOneNumberOrTwo = errors.New("may be one number or two: add --decimal comma for one, or --delimiter comma for two")

@@ -23,6 +23,10 @@ type rowReader struct {
 	styles   []numberStyle
 	// times is nil if the rows have none.
 	times *timeReader
+	// errorColumn and groupColumn are NoColumn if the rows have none.
+	errorColumn, groupColumn int
+	// uses says why columns are left out.
+	uses map[int]string
 	// unused lists the columns that were empty in the survey, and must stay so.
 	unused []int
 	// missing and missingNumbers are the user's own marks.
@@ -59,11 +63,11 @@ func (r *rowReader) read(row []complex128) (table.Stamp, error) {
 		return table.Stamp{Place: l.number}, nil
 	}
 	r.waiting = nil
-	moment, err := r.parse(row)
-	if err != nil {
+	stamp := table.Stamp{Place: l.number}
+	if err := r.parse(row, &stamp); err != nil {
 		return table.Stamp{}, r.footerOr(l, fmt.Errorf("line %d: %w", l.number, err))
 	}
-	return table.Stamp{Time: moment, Place: l.number}, nil
+	return stamp, nil
 }
 
 // nextData splits the next line that has something in it, and counts the empty
@@ -121,40 +125,52 @@ func (r *rowReader) footerOr(l line, err error) error {
 	return io.EOF
 }
 
-// parse reads r.fields, and returns the row's time.
-func (r *rowReader) parse(row []complex128) (moment float64, err error) {
+// parse reads r.fields.
+func (r *rowReader) parse(row []complex128, stamp *table.Stamp) (err error) {
 	if isSummary(r.fields) && !isSummary(r.body[0].fields) {
-		return 0, errors.New("a row of totals lies among the data: delete it")
+		return errors.New("a row of totals lies among the data: delete it")
 	}
 	if err := r.checkWidth(); err != nil {
-		return 0, err
+		return err
 	}
 	if r.times != nil {
 		text := r.times.text(r.fields)
 		if isMissing(text) {
-			return 0, fmt.Errorf("it has no time in column %s: fill it in, or delete the row", r.label(r.times.columns[0]))
+			return fmt.Errorf("it has no time in column %s: fill it in, or delete the row", r.label(r.times.columns[0]))
 		}
-		if moment, err = r.times.parse(text); err != nil {
-			return 0, fmt.Errorf("%s in column %s %w", core.Quote(text), r.label(r.times.columns[0]), err)
+		if stamp.Time, err = r.times.parse(text); err != nil {
+			return fmt.Errorf("%s in column %s %w", core.Quote(text), r.label(r.times.columns[0]), err)
 		}
 	}
 	for i, c := range r.channels {
-		if row[i], err = r.value(c.re); err != nil {
-			return 0, err
+		if row[i], err = r.channelValue(c); err != nil {
+			return err
 		}
-		if c.im == core.NoColumn {
-			continue
-		}
-		im, err := r.value(c.im)
-		if err != nil {
-			return 0, err
-		}
-		if imag(row[i]) != 0 || imag(im) != 0 {
-			return 0, fmt.Errorf("columns %s and %s are read as real and imaginary parts, but are complex already", r.label(c.re), r.label(c.im))
-		}
-		row[i] = complex(real(row[i]), real(im))
 	}
-	return moment, nil
+	if r.groupColumn != core.NoColumn && r.groupColumn < len(r.fields) {
+		stamp.Label = r.fields[r.groupColumn]
+	}
+	if r.errorColumn == core.NoColumn {
+		return nil
+	}
+	deviation, err := r.value(r.errorColumn)
+	if stamp.Error = real(deviation); imag(deviation) != 0 {
+		return fmt.Errorf("its error, in column %s, is complex", r.label(r.errorColumn))
+	}
+	return err
+}
+
+func (r *rowReader) channelValue(c channel) (complex128, error) {
+	re, err := r.value(c.re)
+	if err != nil || c.im == core.NoColumn {
+		return re, err
+	}
+	im, err := r.value(c.im)
+	if err == nil && (imag(re) != 0 || imag(im) != 0) {
+		err = fmt.Errorf("columns %s and %s are read as real and imaginary parts, but are complex already",
+			r.label(c.re), r.label(c.im))
+	}
+	return complex(real(re), real(im)), err
 }
 
 func (r *rowReader) checkWidth() error {

@@ -31,6 +31,7 @@ func Open(in *core.Input, o core.Options, streaming bool) (core.Source, error) {
 		return nil, lines.err
 	}
 	r := &rowReader{lines: lines, info: &core.Info{Format: "text", Real: true}, passInfinite: streaming}
+	r.errorColumn, r.groupColumn, r.uses = core.NoColumn, core.NoColumn, map[int]string{}
 	if r.survey, err = newSurvey(head, o, r.info); err != nil {
 		return nil, err
 	}
@@ -46,6 +47,7 @@ func Open(in *core.Input, o core.Options, streaming bool) (core.Source, error) {
 	}
 	r.decideBlankLines()
 	t := &table.Table{Options: o, Info: r.info, Columns: len(r.channels), ReadRow: r.read, PlaceName: "line"}
+	t.HasErrors, t.HasGroups = r.errorColumn != core.NoColumn, r.groupColumn != core.NoColumn
 	if r.times != nil {
 		t.Axis = &r.times.axis
 	}
@@ -53,7 +55,6 @@ func Open(in *core.Input, o core.Options, streaming bool) (core.Source, error) {
 		return nil, err
 	}
 	r.noteChannels(o)
-	t.RealAnnounced = r.info.Real
 	return t, nil
 }
 
@@ -80,17 +81,27 @@ func (r *rowReader) chooseColumns(o core.Options, live bool) error {
 	if err != nil {
 		return err
 	}
+	if r.errorColumn, err = core.FindColumn("--errors", o.Errors, r.names, len(r.kinds)); err != nil {
+		return err
+	}
+	if r.groupColumn, err = core.FindColumn("--group", o.Group, r.names, len(r.kinds)); err != nil {
+		return err
+	}
 	time, notSamples, err := r.chooseTime(picked, o, r.info)
 	if err != nil {
 		return err
 	}
 	r.anyWidth = picked != nil && r.delimiter != ','
-	samples, unused, err := r.sampleColumns(picked, time, notSamples, r.info)
+	samples, err := r.sampleColumns(picked, time, notSamples)
 	if err != nil {
 		return err
 	}
-	r.unused = unused
-	if r.styles, err = r.chooseStyles(slices.Concat(samples, time.columns), o, r.info); err != nil {
+	samples = r.chooseErrors(samples, time, o)
+	numeric := slices.Concat(samples, time.columns)
+	if r.errorColumn != core.NoColumn {
+		numeric = append(numeric, r.errorColumn)
+	}
+	if r.styles, err = r.chooseStyles(numeric, o, r.info); err != nil {
 		return err
 	}
 	if r.channels, err = r.pairColumns(samples, o, r.info); err != nil {
