@@ -30,7 +30,9 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Use: "ram-bench", Short: "Measure the speed and accuracy of Gridless", SilenceErrors: true, SilenceUsage: true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, "the seed of the first draw; each further draw takes the next")
+	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, fmt.Sprintf(
+		"the first draw's seed, which each further draw raises by 1; paper, accuracy and certify start at %d",
+		firstPublishedSeed))
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
 	a.output.addFlags(root)
 	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(), a.certify(), a.show(),

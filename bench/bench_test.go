@@ -134,6 +134,12 @@ func TestAccuracyFollowsItsSeed(t *testing.T) {
 	}
 }
 
+func TestSweepsAvoidTheSeedsOfTheTests(t *testing.T) {
+	if r := reportOf(t, "accuracy --only pair --runs 1"); !strings.HasSuffix(r.Command, "--seed 100001") {
+		t.Errorf("the command was %q", r.Command)
+	}
+}
+
 func TestCertifyCountsFailures(t *testing.T) {
 	for line, want := range map[string]string{"certify --runs 3": "yes", "certify --runs 3 --limit 1ns": "NO"} {
 		if outcome := reportOf(t, line).Tables[0]; cell(outcome, 0, "met").Text != want {

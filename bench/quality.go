@@ -13,6 +13,9 @@ import (
 	"github.com/gridless-dsp/gridless/lapack"
 )
 
+// firstPublishedSeed starts a sweep far from the seeds of the tests, on which the estimator was tuned.
+const firstPublishedSeed = 100_001
+
 // sweep completes a command that runs seeded draws on all cores. check finds faults in its own flags.
 func (a *app) sweep(cmd *cobra.Command, defaultRuns string, check func() error,
 	benchmark func(context.Context, quality.Sweep, *report.Report) error,
@@ -23,6 +26,9 @@ func (a *app) sweep(cmd *cobra.Command, defaultRuns string, check func() error,
 		err := check()
 		if cmd.Flags().Changed("runs") {
 			err = errors.Join(err, positive("runs", *runs))
+		}
+		if !cmd.Flags().Changed("seed") {
+			a.seed = firstPublishedSeed
 		}
 		lapack.SetThreads(1)
 		return a.measure(func(r *report.Report) error {
@@ -57,8 +63,8 @@ func (a *app) paper() *cobra.Command {
 
 func (a *app) accuracy() *cobra.Command {
 	cmd := &cobra.Command{Use: "accuracy", Short: "Set each accuracy figure beside its target"}
-	parts := addParts(cmd, quality.Groups)
-	return a.sweep(cmd, "200", func() error { return among("part", *parts, quality.Groups) },
+	parts := addParts(cmd, quality.Groups())
+	return a.sweep(cmd, "200", func() error { return among("part", *parts, quality.Groups()) },
 		func(ctx context.Context, s quality.Sweep, r *report.Report) error { return s.Accuracy(ctx, r, *parts) })
 }
 

@@ -46,6 +46,10 @@ func TestScores(t *testing.T) {
 	if got, want := worstAngle(r), math.Asin(0.52)*180/math.Pi-30; math.Abs(got-want) > 1e-9 {
 		t.Errorf("worstAngle = %v, want %v", got, want)
 	}
+	perfect := run{truth: truth, freqs: truth.Frequencies}
+	if got := worstAngleOfAll(runs{perfect, r, perfect}); got != worstAngle(r) {
+		t.Errorf("worstAngleOfAll = %v, want the middle run's %v", got, worstAngle(r))
+	}
 	if got := (run{truth: truth}).covered(); got != 0 {
 		t.Errorf("covered with no estimates = %v, want 0", got)
 	}
