@@ -3,8 +3,8 @@ package lapack
 import (
 	"sync"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // pure is the engine that needs no C.

@@ -3,7 +3,7 @@ package lapack
 import (
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 const (

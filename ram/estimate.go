@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/lines"
-	"github.com/gridless-dsp/gridless/internal/parallel"
-	"github.com/gridless-dsp/gridless/internal/vec"
 )
 
 // Estimate finds the spectral lines in data, whose rows are samples and whose

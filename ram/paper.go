@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/lines"
-	"github.com/gridless-dsp/gridless/internal/vec"
 )
 
 // followPaper runs the methods RAM and ANM. The line search serves only to

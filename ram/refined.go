@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/lines"
-	"github.com/gridless-dsp/gridless/internal/vec"
 	"github.com/gridless-dsp/gridless/solver"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/lines"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/sliding"
 )

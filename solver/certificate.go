@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Certificate brackets the optimum. Only a Certifier makes one, from the

@@ -3,7 +3,7 @@ package solver
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 )
 
 // Status says why a solve ended.

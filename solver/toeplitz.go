@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/lapack"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"
 	"github.com/gridless-dsp/gridless/solver/internal/toeplitz"

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/reference"
-	"github.com/gridless-dsp/gridless/internal/trig"
 	"github.com/gridless-dsp/gridless/solver"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math/cmplx"
 	"testing"
 
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/simulate"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
 )
 
 // The shapes reach each way of forming A: entry by entry, from tables, never,

@@ -1,10 +1,10 @@
 package atoms
 
 import (
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/parallel"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // chunks is the number of parts into which a long sum is split. It is fixed,

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Peak is a local maximum of a spectrum or of its ratio to a cost.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // maxSensors bounds the cost of fitting a covariance, which grows as M²K².

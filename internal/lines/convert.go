@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // FromAtoms returns the fit that a solver's atoms give, with amplitudes at index

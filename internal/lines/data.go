@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // variances returns those of a line's frequency and of its amplitude's RMS, for

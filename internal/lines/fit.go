@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Fit is a set of lines and what they leave of the data. In real data a line

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // peakiness measures how much more a residual's periodogram varies than that of

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // lenient is the share of the test's bar at which a change is worth a trial,

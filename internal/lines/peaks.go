@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // closeBy is the distance, in Fourier bins, within which lines affect each other strongly.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // polynomials are orthonormal on the samples. They come from Arnoldi's

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/lapack"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/internal/congruence"

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/lapack"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"
 	"github.com/gridless-dsp/gridless/solver/internal/toeplitz"

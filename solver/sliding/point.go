@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // point is a choice of atoms and σ, and what follows from it.

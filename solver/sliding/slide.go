@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 )
 
 const (

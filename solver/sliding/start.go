@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/solver"
 )
 

@@ -3,9 +3,9 @@ package sliding
 import (
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/trig"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // system is the Newton system at a point. Its unknowns are each atom's change

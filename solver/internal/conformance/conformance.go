@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/reference"
-	"github.com/gridless-dsp/gridless/internal/trig"
 	"github.com/gridless-dsp/gridless/ram"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"

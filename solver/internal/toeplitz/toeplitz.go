@@ -7,7 +7,7 @@ package toeplitz
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"
 )
 

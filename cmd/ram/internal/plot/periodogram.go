@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/fft"
 	"github.com/gridless-dsp/gridless/ram"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gridless-dsp/gridless/internal/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/fft"
 )
 
 func atom(f float64, n int) complex128 { return cmplx.Rect(1, 2*math.Pi*math.Mod(f*float64(n), 1)) }

@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/gridless-dsp/gridless/internal/parallel"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // panel is the number of rows that one kernel call combines, and strip the

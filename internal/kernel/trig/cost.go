@@ -1,8 +1,8 @@
 package trig
 
 import (
-	"github.com/gridless-dsp/gridless/internal/fft"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Cost is q(f) = a(f)ᴴW a(f) for a Hermitian W of order n. It does not change

@@ -3,7 +3,7 @@ package dense
 import (
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // subtractColumn subtracts Σ a[j·lda]·row(j) from y, over count rows.

@@ -6,7 +6,7 @@ package trig
 import (
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 const circleSteps = 256

@@ -7,8 +7,8 @@ import (
 	"sort"
 	"sync"
 
-	"github.com/gridless-dsp/gridless/internal/parallel"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // leaves are the sizes of the first stage; radix-4 stages follow.

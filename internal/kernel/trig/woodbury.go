@@ -3,10 +3,10 @@ package trig
 import (
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/dense"
-	"github.com/gridless-dsp/gridless/internal/fft"
-	"github.com/gridless-dsp/gridless/internal/parallel"
-	"github.com/gridless-dsp/gridless/internal/vec"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // coefficientLimit is the largest order at which q's coefficients, O(n²) to
