@@ -90,7 +90,7 @@ func TestNoiselessDataIsRecoveredExactly(t *testing.T) {
 	t.Parallel()
 	example := count(runs, func(rng *rand.Rand) bool { return recovers(t, simulate.Example(rng), ram.Settings{}) })
 	crowded := count(runs, func(rng *rand.Rand) bool { return recovers(t, simulate.Crowded(rng, 14, 1, 0.3), ram.Settings{}) })
-	if example < 198 || crowded < 140 {
+	if example < 198 || crowded < 180 {
 		t.Errorf("of %d draws, exact in %d of the paper's example and %d with 14 lines", runs, example, crowded)
 	}
 }
@@ -100,7 +100,8 @@ func TestStandardErrorsMatchTheScatterInRealData(t *testing.T) {
 	t.Parallel()
 	freqs, amplitudes := []float64{0.03, 0.2, 0.212, 0.5}, []float64{1.5, 1, 2, 0.7}
 	var squares, stated [2][4]float64
-	count(300, func(rng *rand.Rand) bool {
+	const draws = 300
+	found := count(draws, func(rng *rand.Rand) bool {
 		y := realSeries(64, func(n float64) float64 {
 			sum := 5 + n/10 + 0.05*rng.NormFloat64()
 			for k, f := range freqs {
@@ -119,6 +120,9 @@ func TestStandardErrorsMatchTheScatterInRealData(t *testing.T) {
 		}
 		return true
 	})
+	if found < draws*9/10 {
+		t.Errorf("the right lines in %d of %d runs", found, draws)
+	}
 	for which, name := range []string{"frequency", "amplitude"} {
 		for k := range 3 + which { // the line at ½ has no error in frequency
 			if ratio := math.Sqrt(squares[which][k] / stated[which][k]); !(ratio > 0.87 && ratio < 1.15) {

@@ -9,10 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
-	"github.com/gridless-dsp/gridless/internal/lines"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 )
 
 // Estimate finds the spectral lines in data, whose rows are samples and whose
@@ -37,11 +37,11 @@ func DOA(ctx context.Context, data mat.CMatrix, settings *Settings) (*Result, er
 type estimator struct {
 	Settings
 	*input
-	isArray  bool
-	reduced  *reduced
-	sampling *atoms.Sampling
-	data     *lines.Data
-	result   *Result
+	isArray    bool
+	reduced    *reduced
+	dictionary model.Dictionary
+	data       *fit.Data
+	result     *Result
 
 	noiseStd, eta float64
 }
@@ -86,8 +86,12 @@ func (e *estimator) run(ctx context.Context) (err error) {
 	if e.reduced, err = e.reduce(ctx, e.Covariance > 0); err != nil {
 		return err
 	}
-	e.sampling = atoms.NewSampling(e.length, e.indices)
-	e.data = lines.NewData(e.sampling, e.reduced.values, lines.Shape{Snapshots: e.snapshots, Real: e.real, TrendTerms: e.TrendTerms})
+	tones := grid.New(e.length, e.indices)
+	samples := fit.Samples{Model: tones, Values: e.reduced.values, Snapshots: e.snapshots, TrendTerms: e.TrendTerms}
+	if e.real {
+		samples.Model = model.NewReal(tones)
+	}
+	e.dictionary, e.data = tones, fit.NewData(samples)
 	defer e.data.Release()
 	if e.Covariance == 0 {
 		e.data.SetQuantum(e.quantum() / e.reduced.unit)
@@ -95,8 +99,8 @@ func (e *estimator) run(ctx context.Context) (err error) {
 	std, eta := e.Noise.levels(len(e.rows) * e.snapshots)
 	e.noiseStd, e.eta = std/e.reduced.unit, eta/e.reduced.unit
 
-	var found *lines.Fit
-	switch norm := math.Sqrt(vec.Energy(e.data.Detrended())); {
+	var found *fit.Fit
+	switch norm := math.Sqrt(e.data.Total); {
 	case e.data.Empty().Exact:
 		e.warn("there are no lines: the trend explains all the data")
 		found = e.data.Empty()
@@ -120,5 +124,5 @@ func (e *estimator) warn(format string, args ...any) {
 
 func (e *estimator) warnAllNoise() {
 	e.warn("there are no lines: the noise bound η = %.4g is at least the data's norm, %.4g",
-		e.eta*e.reduced.unit, math.Sqrt(vec.Energy(e.data.Detrended()))*e.reduced.unit)
+		e.eta*e.reduced.unit, math.Sqrt(e.data.Total)*e.reduced.unit)
 }

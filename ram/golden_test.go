@@ -8,12 +8,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
-
-	"golang.org/x/sys/cpu"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/internal/simulate"
 	"github.com/gridless-dsp/gridless/ram"
@@ -97,7 +93,7 @@ func (s goldenScene) run(t *testing.T, seed uint64) golden {
 	if s.isArray {
 		call = ram.DOA
 	}
-	result, err := call(t.Context(), mat.CMatrix(r.Data), &s.settings)
+	result, err := call(t.Context(), r.Data, &s.settings)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -136,9 +132,6 @@ func (g golden) distance(other golden) float64 {
 // The golden results pin behaviour, not truth: they show that a change moved nothing that it did not mean to.
 func TestGoldenResultsAreUnchanged(t *testing.T) {
 	const path, seeds, tolerance = "testdata/golden.jsonl", 3, 1e-9
-	if runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
-		t.Skip("the results were recorded with the AVX2 kernels, and others round differently")
-	}
 	t.Parallel()
 	var today []golden
 	for _, scene := range goldenScenes() {

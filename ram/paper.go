@@ -4,14 +4,13 @@ import (
 	"context"
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
-	"github.com/gridless-dsp/gridless/internal/lines"
 )
 
 // followPaper runs the methods RAM and ANM. The line search serves only to
 // supply what the paper takes as given: the noise level and any trend.
-func (e *estimator) followPaper(ctx context.Context) (*lines.Fit, error) {
+func (e *estimator) followPaper(ctx context.Context) (*fit.Fit, error) {
 	searched := e.data.Empty()
 	if !e.Noise.known || e.TrendTerms > 0 {
 		searched = e.search(ctx, 0).Best()
@@ -24,18 +23,17 @@ func (e *estimator) followPaper(ctx context.Context) (*lines.Fit, error) {
 		e.warnAllNoise()
 		return e.data.Empty(), nil
 	}
-	solution, scale, err := e.runPasses(ctx, data, e.eta, warmStart{}, signalSettled(e.length))
-	if solution == nil || solution.Amplitudes == nil {
+	p := e.reportedPasses()
+	atoms, amplitudes, err := e.reweight(ctx, p, loop{first: (*passes).identity, settled: p.signalSettled()}, data, e.eta)
+	if len(atoms) == 0 {
 		return e.data.Empty(), err
 	}
-	amplitudes := atoms.Snapshots(nil, solution.Amplitudes)
-	vec.Scale(vec.Floats(amplitudes), 1/scale)
-	fit := e.data.FromAtoms(solution.Frequencies, amplitudes, searched.Trend)
+	f := e.data.FromAtoms(atoms, amplitudes, searched.Trend)
 	if e.eta == 0 {
-		fit = e.data.Polish(ctx, fit)
+		f = e.data.Polish(ctx, f)
 	}
 	if e.Lines > 0 {
-		fit = e.data.Strongest(fit, e.Lines)
+		f = e.data.Strongest(f, e.Lines)
 	}
-	return fit, nil
+	return f, nil
 }

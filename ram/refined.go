@@ -1,85 +1,103 @@
 package ram
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/search"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
-	"github.com/gridless-dsp/gridless/internal/lines"
 	"github.com/gridless-dsp/gridless/solver"
+	"github.com/gridless-dsp/gridless/solver/sliding"
 )
 
-// The smallest η, relative to the data's norm, that Refined chooses for RAM. From
-// W = I a closer fit needs many small atoms, which the fit would drop again.
-const leastEta, leastReweightedEta = 0.02, 1e-4
+func (e *estimator) test(count int) detect.Test {
+	return detect.Test{FalseAlarm: e.FalseAlarm, NoiseStd: e.noiseStd, Lines: count}
+}
 
 // search runs the line search, for the given number of lines if it is positive.
-func (e *estimator) search(ctx context.Context, count int) *lines.Search {
-	search := lines.NewSearch(e.data, lines.Test{FalseAlarm: e.FalseAlarm, NoiseStd: e.noiseStd, Lines: count})
-	search.Run(ctx)
-	if search.Crowded(e.Noise.known) {
-		e.restart(ctx, search)
+func (e *estimator) search(ctx context.Context, count int) *search.Search {
+	s := search.New(e.data, e.test(count))
+	if s.Run(ctx); s.Crowded(e.Noise.known) {
+		e.restart(ctx, s)
 	}
-	return search
+	return s
 }
 
-// refine runs the method Refined: the search warm-starts RAM and tells it the
-// noise level, and the atoms of each pass go back to the search.
-func (e *estimator) refine(ctx context.Context) (*lines.Fit, error) {
-	most := e.data.MostLines()
-	if e.Lines > most && !e.data.SuitsCoarray(e.Lines) {
-		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d", e.Lines, len(e.rows), e.snapshots, most)
+// restart gives the search new starting points where the data may hold more lines than a greedy search can pick
+// apart; so many lines look like noise to it. They come from loose passes of RAM that assume little noise, weighted
+// on the observed rows alone, which escapes more local minima than the paper's weight.
+func (e *estimator) restart(ctx context.Context, s *search.Search) {
+	if s.Deepen(ctx); s.Best().Exact {
+		return
 	}
-	search := e.search(ctx, e.Lines)
-	best := search.Best()
+	data := e.data.Without(s.Best().Trend)
+	p := e.newPasses(sliding.Solver{}, solver.Options{Tolerance: tuning.RestartTolerance, MaxIterations: tuning.RestartIterations})
+	offer := func(solution *solver.Solution) bool {
+		s.Offer(ctx, p.atoms(solution), strengths(solution))
+		return s.Best().Exact
+	}
+	l := loop{first: (*passes).identity, next: (*passes).weighObserved, settled: offer, limit: tuning.RestartPasses}
+	// A start that fails leaves the search as it was.
+	_, _, _ = l.run(ctx, p, data, tuning.RestartEta*math.Sqrt(vec.Energy(data)))
+}
+
+// refine runs the method Refined: the search warm-starts RAM and tells it the noise level, and the atoms of each
+// pass go back to the search.
+func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
+	if most := e.data.MostLines(); e.Lines > most && !coarray.Suits(e.data, e.Lines) {
+		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
+			e.Lines, len(e.rows), e.snapshots, most)
+	}
+	s := e.search(ctx, e.Lines)
+	if err := e.check(ctx, s); err != nil {
+		return nil, err
+	}
+	f := s.Finish(ctx)
+	// Many snapshots at a sparse array may be explained better by more sources than least squares can hold.
+	f = cmp.Or(coarray.Fit(ctx, e.data, e.test(e.Lines), f), f)
+	if !e.Noise.known {
+		e.noiseStd = f.NoiseStd
+	}
+	e.warnAboutFit(f)
+	return f, nil
+}
+
+// check runs RAM from the search's lines, and has the search start again from any others that it finds.
+func (e *estimator) check(ctx context.Context, s *search.Search) error {
+	best := s.Best()
 	data := e.data.Without(best.Trend)
+	// From W = I, RAM takes a second look that is free of the search's mistakes. Where those are unlikely, it is
+	// not worth its cost.
+	l, least := loop{first: (*passes).identity}, tuning.LeastEta
+	if s.Reliable() && len(best.Lines) > 0 {
+		l.first, least = (*passes).weighStart, tuning.LeastReweightedEta
+	}
 	eta, norm := e.eta, math.Sqrt(vec.Energy(data))
 	if !e.Noise.isNorm {
-		least := leastEta
-		if search.Reliable() {
-			least = leastReweightedEta
+		eta = max(s.Misfit(), least*norm)
+	}
+	if eta >= norm || ctx.Err() != nil {
+		return nil
+	}
+	p, count := e.reportedPasses(), -1
+	p.startFrom(e.data.AtomsOf(best))
+	l.settled = func(solution *solver.Solution) bool {
+		atoms := p.atoms(solution)
+		settled := len(atoms) == count
+		if count = len(atoms); s.Explains(atoms) {
+			return true
 		}
-		eta = max(search.Misfit(), least*norm)
-	}
-	if eta < norm && ctx.Err() == nil {
-		// From W = I, RAM takes a second look that is free of the search's mistakes.
-		// Where those are unlikely, it is not worth its cost.
-		start := warmStart{reweight: search.Reliable()}
-		if freqs, amplitudes := e.data.Atoms(best); len(freqs) > 0 {
-			start.Solution = &solver.Solution{Frequencies: freqs, Amplitudes: atoms.Matrix(amplitudes, len(freqs))}
+		if settled || len(e.result.Passes) == e.MaxPasses {
+			s.Offer(ctx, atoms, strengths(solution))
 		}
-		count := -1
-		_, _, err := e.runPasses(ctx, data, eta, start, func(s *solver.Solution) bool {
-			settled := len(s.Frequencies) == count
-			count = len(s.Frequencies)
-			if search.Explains(s.Frequencies) {
-				return true
-			}
-			if settled || len(e.result.Passes) == e.MaxPasses {
-				search.Offer(ctx, s.Frequencies, strengths(s))
-			}
-			return settled
-		})
-		if err != nil {
-			return nil, err
-		}
+		return settled
 	}
-	fit := search.Finish(ctx)
-	if !e.Noise.known {
-		e.noiseStd = fit.NoiseStd
-	}
-	e.warnAboutFit(fit)
-	return fit, nil
-}
-
-// strengths returns each atom's energy.
-func strengths(s *solver.Solution) []float64 {
-	energies := make([]float64, len(s.Frequencies))
-	for k := range energies {
-		raw := s.Amplitudes.RawCMatrix()
-		energies[k] = vec.Energy(raw.Data[k*raw.Stride:][:raw.Cols])
-	}
-	return energies
+	_, _, err := e.reweight(ctx, p, l, data, eta)
+	return err
 }

@@ -8,25 +8,25 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
-	"github.com/gridless-dsp/gridless/internal/lines"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // report turns a fit of the reduced data into the result, in the caller's units.
-func (e *estimator) report(fit *lines.Fit) {
-	unit, k := e.reduced.unit, len(fit.Freqs)
-	e.result.NoiseStd, e.result.ResidualNorm = e.noiseStd*unit, math.Sqrt(fit.Energy)*unit
+func (e *estimator) report(f *fit.Fit) {
+	unit, k := e.reduced.unit, len(f.Lines)
+	e.result.NoiseStd, e.result.ResidualNorm = e.noiseStd*unit, math.Sqrt(f.Energy)*unit
 	if e.Noise.known && !e.Noise.isNorm {
 		e.result.NoiseStd = e.Noise.level
 	}
-	uncertainties := e.data.Uncertainties(fit, e.noiseStd)
+	uncertainties := e.data.Uncertainties(f, e.noiseStd)
 
 	// Positions that are all a multiple of some stride apart cannot tell a
 	// frequency from its images, so report the lowest.
 	stride := e.stride()
-	freqs, amplitudes := e.data.Lowest(fit, stride)
+	freqs, amplitudes := e.lowest(f, stride)
 	order := make([]int, k)
 	for i := range order {
 		order[i] = i
@@ -41,7 +41,7 @@ func (e *estimator) report(fit *lines.Fit) {
 	for _, i := range order {
 		u := uncertainties[i]
 		line := Line{
-			Frequency: freqs[i], FrequencyStderr: u.Frequency,
+			Frequency: freqs[i], FrequencyStderr: u.Params[model.Frequency],
 			Amplitude: u.RMS * unit, AmplitudeStderr: u.Amplitude * unit,
 			Phase: cmplx.Phase(first[i]), SNR: 10 * math.Log10(u.SNR), Angle: math.NaN(), AngleStderr: math.NaN(),
 		}
@@ -55,20 +55,39 @@ func (e *estimator) report(fit *lines.Fit) {
 		}
 		e.result.Lines = append(e.result.Lines, line)
 	}
-	e.warnAboutSampling(fit, stride)
+	e.warnAboutSampling(f, stride)
 	if e.KeepSignal {
-		e.keepSignal(fit, freqs, amplitudes, order)
+		e.keepSignal(f, freqs, amplitudes, order)
 	}
 }
 
-func (e *estimator) keepSignal(fit *lines.Fit, freqs []float64, amplitudes []complex128, order []int) {
+// lowest returns a fit's lines with amplitudes at position 0, each moved by a multiple of 1/stride to lie nearest to 0.
+func (e *estimator) lowest(f *fit.Fit, stride int) (freqs []float64, amplitudes []complex128) {
+	freqs, amplitudes = model.Frequencies(nil, f.Lines), slices.Clone(f.Amplitudes)
+	for i, own := range freqs {
+		var shift float64
+		if stride > 1 {
+			shift = math.Floor(own*float64(stride)+0.5) / float64(stride)
+		}
+		factor := trig.Phasor(shift, float64(e.indices[0])) * e.data.Model.Origin(f.Lines[i].At)
+		for at := i; at < len(amplitudes); at += len(freqs) {
+			if amplitudes[at] *= factor; e.real && own < shift {
+				amplitudes[at] = vec.Conj(amplitudes[at])
+			}
+		}
+		freqs[i] = e.data.Move(f.Lines[i].At, model.Point{-shift})[model.Frequency]
+	}
+	return freqs, amplitudes
+}
+
+func (e *estimator) keepSignal(f *fit.Fit, freqs []float64, amplitudes []complex128, order []int) {
 	k, columns := len(freqs), len(e.reduced.values)/len(e.rows)
 	// Each column of the reduced data is synthesised once; snapshots mix them.
 	signals := make([]complex128, columns*e.length)
 	for l := range columns {
 		signal := signals[l*e.length:][:e.length]
 		trig.Synthesize(signal, freqs, amplitudes[l*k:][:k])
-		e.data.AddTrend(signal, fit.Trend, l)
+		e.data.AddTrend(signal, f.Trend, l)
 	}
 	e.result.Signal = mat.NewCDense(e.length, e.snapshots, nil)
 	mixture, signal, mixed := make([]complex128, columns), make([]complex128, e.length), make([]complex128, k)
@@ -90,5 +109,5 @@ func (e *estimator) keepSignal(fit *lines.Fit, freqs []float64, amplitudes []com
 			sorted = append(sorted, mixed[i])
 		}
 	}
-	e.result.Amplitudes = atoms.Matrix(sorted, k)
+	e.result.Amplitudes = model.Matrix(sorted, k)
 }

@@ -1,18 +1,14 @@
 package ram
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"math"
-	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/kernel/dense"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
 	"github.com/gridless-dsp/gridless/solver"
 )
 
@@ -20,149 +16,56 @@ const (
 	leastEpsilon = 1.0 / 1024
 	// settledChange is the relative change of the signal at which the passes stop.
 	settledChange = 1e-6
-	// maxCaponRows bounds the memory of Capon's weights, which is quadratic.
-	maxCaponRows = 2048
 )
 
-// reweighter holds the state between RAM's passes.
-type reweighter struct {
-	session solver.Session
-	problem solver.Problem
-	data    []complex128 // the problem's, a snapshot at a time
-	// scale takes the estimator's data to the problem's, whose squared norm is M.
-	scale   float64
-	epsilon float64
-	weight  *solver.Weight
+// loop is RAM, in the six steps of Yang and Xie. Its fields are the choices that they leave to the user.
+type loop struct {
+	// first returns the weight of the first pass, and next that of the pass after a solution.
+	first func(*passes) (*solver.Weight, error)
+	next  func(p *passes, s *solver.Solution, epsilon float64) (*solver.Weight, error)
+	// settled is the stopping rule, and limit the most passes.
+	settled func(*solver.Solution) bool
+	limit   int
 }
 
-func (e *estimator) newReweighter(method solver.Solver, data []complex128, eta float64) (*reweighter, error) {
-	m := len(e.indices)
-	r := &reweighter{data: slices.Clone(data), scale: math.Sqrt(float64(m) / vec.Energy(data)), epsilon: 1, weight: solver.Identity(e.length)}
-	vec.Scale(vec.Floats(r.data), r.scale)
-	r.problem = solver.Problem{Length: e.length, Indices: e.indices, Data: atoms.Matrix(r.data, m), Eta: eta * r.scale}
-	var err error
-	r.session, err = method.Open(&r.problem)
-	return r, err
-}
+// run minimises ln|T + εI| + tr(YᴴT⁻¹Y) over the Y within eta of the data, by replacing the log-determinant with
+// its tangent again and again. It returns the last pass's atoms, with their amplitudes in the data's unit.
+func (l loop) run(ctx context.Context, p *passes, data []complex128, eta float64) ([]model.Line, []complex128, error) {
+	// 1. Scale the data so that its squared norm is the number of rows, and η with it.
+	// 2. Snapshots beyond the data's rank add nothing, and input.reduce has removed them.
+	scale := math.Sqrt(float64(p.shape.Samples) / vec.Energy(data))
+	eta *= scale
+	if err := p.open(data, scale, eta); err != nil {
+		return nil, nil, err
+	}
+	defer p.close()
 
-// halveEpsilon follows the paper's schedule.
-func (r *reweighter) halveEpsilon() {
-	if r.epsilon > leastEpsilon && r.epsilon >= r.problem.Eta*r.problem.Eta/10 {
-		r.epsilon /= 2
-	}
-}
-
-// weighRows sets W to (GGᴴ + εI)⁻¹ on the observed rows, and zero elsewhere.
-// G is given a column at a time.
-func (r *reweighter) weighRows(g []complex128) error {
-	m := len(r.problem.Indices)
-	if m > maxCaponRows {
-		return fmt.Errorf("ram: Capon's weights are limited to %d observed rows, but there are %d; start without them", maxCaponRows, m)
-	}
-	// By Woodbury's identity. Working on columns conjugates the matrix.
-	rank := len(g) / m
-	w, inner, whitened := make([]complex128, m*m), make([]complex128, rank*rank), slices.Clone(g)
-	for i := range rank {
-		vec.Dots(inner[i*rank+i:(i+1)*rank], g[i*m:][:m], g[i*m:], m)
-		inner[i*rank+i] += complex(r.epsilon, 0)
-	}
-	if !dense.Cholesky(inner, rank) {
-		return fmt.Errorf("ram: the weight at ε = %v is singular in double precision", r.epsilon)
-	}
-	dense.Forward(inner, rank, whitened, m)
-	dense.AddGram(w, -1/r.epsilon, whitened, whitened, rank, m)
-	for i := range m {
-		w[i*m+i] += complex(1/r.epsilon, 0)
-	}
-	dense.Mirror(w, m)
-	for i, v := range w {
-		w[i] = vec.Conj(v)
-	}
-	r.weight = (*solver.Weight)(trig.FromBlock(w, r.problem.Indices, r.problem.Length))
-	return nil
-}
-
-// warmStart holds atoms to start from, if any, at the scale of the estimator's
-// data. With reweight, they set the first weight too.
-type warmStart struct {
-	*solver.Solution
-	reweight bool
-}
-
-// runPasses runs and records RAM's passes on data until done says so, the limit
-// is reached or ctx ends. It returns the last solution, if there is one, and the
-// scale of its data.
-func (e *estimator) runPasses(ctx context.Context, data []complex128, eta float64, start warmStart, done func(*solver.Solution) bool) (*solver.Solution, float64, error) {
-	began := time.Now()
-	r, err := e.newReweighter(e.Solver, data, eta)
-	if err != nil {
-		return nil, 0, err
-	}
-	defer r.session.Close()
-	if e.Weight != nil {
-		r.weight = e.Weight
-	} else if e.Capon {
-		if err := r.weighRows(r.data); err != nil {
-			return nil, 0, err
+	// 3. Start with ε = 1 and T = 0, so W = I, unless something is known already.
+	epsilon := 1.0
+	weight, err := l.first(p)
+	for pass := 1; err == nil && p.solve(ctx, weight, epsilon); pass++ {
+		// 5. Stop when the solution has settled, or at the limit.
+		if p.settled = l.settled(p.last); p.settled || pass == l.limit || ctx.Err() != nil {
+			break
 		}
+		// 4. Halve ε, down to 2⁻¹⁰ or a tenth of η², and weight by (T + εI)⁻¹.
+		if epsilon > leastEpsilon && epsilon >= eta*eta/10 {
+			epsilon /= 2
+		}
+		weight, err = l.next(p, p.last, epsilon)
 	}
-	if start.Solution != nil {
-		vec.Scale(vec.Floats(start.Amplitudes.RawCMatrix().Data), r.scale)
-		if start.reweight && e.Weight == nil && !e.Capon {
-			if r.weight, err = solver.WeightFromAtoms(e.length, start.Frequencies, strengths(start.Solution), r.epsilon); err != nil {
-				return nil, 0, err
-			}
-		}
+	if err = cmp.Or(err, p.err); err != nil || p.last == nil || p.last.Amplitudes == nil {
+		return nil, nil, err
 	}
-	options := solver.Options{Tolerance: e.Tolerance, MaxIterations: e.MaxIterations, Start: start.Solution}
-	var last *solver.Solution
-	for {
-		solution, err := r.session.Solve(ctx, r.weight, options)
-		if solution != nil {
-			e.record(r, solution, time.Since(began))
-		}
-		switch {
-		case err != nil && ctx.Err() == nil:
-			return nil, 0, err
-		case err != nil && last != nil: // a finished pass is worth more than part of the next
-			return last, r.scale, nil
-		case err != nil || done(solution) || ctx.Err() != nil:
-			return solution, r.scale, nil
-		case len(e.result.Passes) == e.MaxPasses:
-			if e.result.Status == Converged && e.Method != ANM {
-				e.result.Status = PassLimit
-			}
-			return solution, r.scale, nil
-		}
-		last, options.Start, began = solution, nil, time.Now()
-		r.halveEpsilon()
-		if r.weight, err = solution.NextWeight(e.length, r.epsilon); err != nil {
-			return nil, 0, err
-		}
-	}
-}
 
-func (e *estimator) record(r *reweighter, s *solver.Solution, took time.Duration) {
-	pass := Pass{
-		Solver: s.Solver, Status: s.Status, Epsilon: r.epsilon, Objective: s.Certificate.Objective(), Gap: s.Certificate.Gap(),
-		Atoms: len(s.Frequencies), Iterations: s.Iterations, Duration: took,
-	}
-	if e.KeepPasses {
-		pass.Solution, pass.Weight = s, r.weight
-	}
-	e.result.Passes = append(e.result.Passes, pass)
-	if s.Status != solver.Solved && s.Status != solver.Interrupted {
-		e.result.Status = ToleranceMissed
-		e.warn("pass %d missed its tolerance: %s ended as %s after %d iterations, with a gap of %.2g",
-			len(e.result.Passes), s.Solver, s.Status, s.Iterations, pass.Gap)
-	}
-	if e.Progress != nil {
-		e.Progress(pass)
-	}
+	// 6. The lines are the atoms of T's Vandermonde decomposition, which every solver returns.
+	amplitudes := model.Snapshots(nil, p.last.Amplitudes)
+	vec.Scale(vec.Floats(amplitudes), 1/scale)
+	return p.atoms(p.last), amplitudes, nil
 }
 
 // signalSettled returns the paper's stopping rule: the signal has stopped changing.
-func signalSettled(length int) func(*solver.Solution) bool {
+func (p *passes) signalSettled() func(*solver.Solution) bool {
 	var previous *solver.Solution
 	return func(s *solver.Solution) bool {
 		last := previous
@@ -174,10 +77,8 @@ func signalSettled(length int) func(*solver.Solution) bool {
 			vec.AddRows(change, []complex128{-1}, before, 0)
 			return vec.Energy(change) <= settledChange*settledChange*vec.Energy(before)
 		}
-		before := entries(last.Amplitudes)
-		vec.Scale(vec.Floats(before), -1)
-		change := trig.Energy(length, slices.Concat(last.Frequencies, s.Frequencies), slices.Concat(before, entries(s.Amplitudes)))
-		return change <= settledChange*settledChange*trig.Energy(length, last.Frequencies, before)
+		change, before := p.dictionary.Distance(p.atoms(last), p.atoms(s), entries(last.Amplitudes), entries(s.Amplitudes))
+		return change <= settledChange*settledChange*before
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/auto"
 )
@@ -14,8 +15,8 @@ import (
 type Method string
 
 const (
-	// Refined follows RAM with a maximum-likelihood fit, and keeps the lines
-	// that pass a test. It is the default.
+	// Refined searches for the lines that pass a likelihood test, has RAM check them, and searches again from
+	// any others that RAM finds. It is the default.
 	Refined Method = "refined"
 	// RAM is the paper's loop, exactly.
 	RAM Method = "ram"
@@ -55,7 +56,7 @@ const (
 	// and the size of a kept signal.
 	MaxValues = 1 << 26
 	// MaxLines is the most lines that Refined looks for.
-	MaxLines = 1000
+	MaxLines = tuning.MaxLines
 	// MaxTrendTerms is the most terms of a trend.
 	MaxTrendTerms = 16
 )

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // Certificate brackets the optimum. Only a Certifier makes one, from the
@@ -53,11 +53,15 @@ type Certifier struct {
 
 	dual, amplitudes, residual []complex128
 
-	basis   atoms.Basis
-	scanner atoms.Scanner
+	model   model.Dictionary
+	shape   model.Shape
+	basis   model.Basis
+	scanner model.RatioScanner
+	atoms   []model.Line
 	peaks   []Peak
-	costs   []trig.Jet
-	scratch trig.Scratch
+	points  [][3]float64
+	costs   []model.Jet
+	scratch model.Scratch
 }
 
 // NewCertifier validates a problem and returns its certifier.
@@ -74,9 +78,9 @@ func (c *Certifier) Reset(p *Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	c.problem, c.eta, c.norm, c.data = p, p.EffectiveEta(), p.Norm(), atoms.Snapshots(c.data, p.Data)
-	c.basis.Sampling = atoms.NewSampling(p.Length, p.Indices)
-	c.scanner.Reset(c.basis.Sampling)
+	c.problem, c.eta, c.norm, c.data = p, p.EffectiveEta(), p.Norm(), model.Snapshots(c.data, p.Data)
+	c.model = p.dictionary()
+	c.shape, c.basis, c.scanner = c.model.Shape(), c.model.Basis(c.basis), c.model.RatioScanner(c.scanner)
 	return nil
 }
 
@@ -88,15 +92,18 @@ func (c *Certifier) Certify(w *Weight, s *Solution) error {
 	if err := c.checkShapes(w, s); err != nil {
 		return err
 	}
-	s.Certificate, c.peaks = Certificate{}, c.peaks[:0]
+	s.Certificate, c.peaks, c.points = Certificate{}, c.peaks[:0], c.points[:0]
+	c.atoms = c.shape.Lines(c.atoms, s.Frequencies, s.Points)
 	var upper float64
 	if s.Toeplitz != nil {
 		upper = c.upperFromToeplitz(w, s.Toeplitz)
 	} else {
 		upper = c.upperFromAtoms(w, s)
 	}
-	if upper >= 0 && !math.IsInf(upper, 1) {
-		s.Certificate = Certificate{upper: upper, lower: c.lowerBound(w, s), issued: true}
+	if upper >= 0 { // an infeasible solution's dual still has peaks
+		if lower := c.lowerBound(w, s); !math.IsInf(upper, 1) {
+			s.Certificate = Certificate{upper: upper, lower: lower, issued: true}
+		}
 	}
 	return nil
 }
@@ -105,12 +112,20 @@ func (c *Certifier) Certify(w *Weight, s *Solution) error {
 // The slice is valid until the next Certify.
 func (c *Certifier) Peaks() []Peak { return c.peaks }
 
+// Points returns all the coordinates of those peaks, as Solution.Points has them for atoms.
+func (c *Certifier) Points() [][3]float64 { return c.points }
+
 func (c *Certifier) checkShapes(w *Weight, s *Solution) error {
 	if err := (Options{}).Check(w, c.problem.Length); err != nil {
 		return err
 	}
-	if s == nil {
+	switch {
+	case s == nil:
 		return errors.New("solver: the solution is nil")
+	case !c.model.Accepts(w.cost()):
+		return errors.New("solver: the weight was made for other atoms than the problem's")
+	case s.Toeplitz != nil && c.problem.Indices == nil:
+		return errors.New("solver: the solution has a Toeplitz matrix, but the problem has no grid")
 	}
 	m, l := c.problem.Data.Dims()
 	if s.Dual != nil {
@@ -134,27 +149,28 @@ func (c *Certifier) checkShapes(w *Weight, s *Solution) error {
 	return nil
 }
 
-// upperFromAtoms is 2·Σ √q(f_k)·‖s_k‖. Any misfit beyond η is paid for by adding
-// δI to T, which costs δ·tr W + excess²/δ.
+// upperFromAtoms is 2·Σ √q(θ_k)·‖s_k‖, and the cost of further atoms that remove any misfit beyond η.
 func (c *Certifier) upperFromAtoms(w *Weight, s *Solution) float64 {
-	k, snapshots := len(s.Frequencies), len(c.data)/c.basis.Count()
-	if k == 0 {
-		return 2 * max(0, c.norm-c.eta) * math.Sqrt(w.cost().Trace())
-	}
-	c.amplitudes, c.costs = vec.Resize(c.amplitudes, k*snapshots), vec.Resize(c.costs, k)
-	w.cost().Eval(c.costs, s.Frequencies, &c.scratch)
-	var sum float64
-	for i, f := range s.Frequencies {
-		toCentre := trig.Phasor(f, float64(c.basis.Centre))
-		for l := range snapshots {
-			c.amplitudes[l*k+i] = s.Amplitudes.At(i, l) * toCentre
+	k, snapshots := len(c.atoms), len(c.data)/c.shape.Samples
+	sum, misfit := 0.0, c.norm
+	if k > 0 {
+		c.amplitudes, c.costs = vec.Resize(c.amplitudes, k*snapshots), vec.Resize(c.costs, k)
+		w.cost().Jets(c.costs, c.atoms, &c.scratch)
+		for i, atom := range c.atoms {
+			toCentre := vec.Conj(c.model.Origin(atom.At))
+			for l := range snapshots {
+				c.amplitudes[l*k+i] = s.Amplitudes.At(i, l) * toCentre
+			}
+			sum += math.Sqrt(c.costs[i].Value * model.RowEnergy(c.amplitudes, i, k))
 		}
-		sum += math.Sqrt(c.costs[i].Value * atoms.RowEnergy(c.amplitudes, i, k))
+		c.basis.Set(c.atoms)
+		c.residual = c.basis.Residual(c.residual, c.data, c.amplitudes)
+		misfit = math.Sqrt(vec.Energy(c.residual))
 	}
-	c.basis.Set(s.Frequencies)
-	c.residual = c.basis.Residual(c.residual, c.data, c.amplitudes)
-	excess := max(0, math.Sqrt(vec.Energy(c.residual))-c.eta)
-	return 2 * (sum + excess*math.Sqrt(w.cost().Trace()))
+	if !(misfit <= c.eta) {
+		sum += (misfit - c.eta) * c.model.Shortfall(w.cost())
+	}
+	return 2 * sum
 }
 
 // lowerBound scales V until it is feasible, and returns the dual's value there.
@@ -162,17 +178,18 @@ func (c *Certifier) lowerBound(w *Weight, s *Solution) float64 {
 	if s.Dual == nil {
 		return 0
 	}
-	c.dual = atoms.Snapshots(c.dual, s.Dual)
+	c.dual = model.Snapshots(c.dual, s.Dual)
 	norm := math.Sqrt(vec.Energy(c.dual))
 	if !positive(norm) {
 		return 0
 	}
-	hints := s.Frequencies
-	if math.IsNaN(0 * vec.DotReal(hints, hints)) {
+	hints := c.atoms
+	if slices.ContainsFunc(hints, func(a model.Line) bool { return math.IsNaN(0 * (a.At[0] + a.At[1] + a.At[2])) }) {
 		hints = nil
 	}
 	for _, peak := range c.scanner.Scan(c.dual, w.cost(), hints) {
-		c.peaks = append(c.peaks, Peak{peak.Frequency, peak.Height})
+		c.peaks = append(c.peaks, Peak{peak.At[0], peak.Height})
+		c.points = append(c.points, peak.At)
 	}
 	value := 2 * (real(vec.Dot(c.data, c.dual)) - c.eta*norm) / math.Sqrt(c.peaks[0].Ratio)
 	if !positive(value) {

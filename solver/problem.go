@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 )
 
 // MaxLength is the longest grid that a problem may have.
@@ -29,6 +31,39 @@ type Problem struct {
 	Data mat.CMatrix
 	// Eta is η, the bound on the Frobenius norm of the noise, or 0 for none.
 	Eta float64
+	// Model, where Indices is nil, gives atoms other than a grid's; Length is then the number of rows. Only the
+	// sliding solver takes such a problem.
+	Model *Model
+}
+
+// Model is a family of atoms on the rows of a problem. It is safe for concurrent use.
+type Model model.Box[model.Dictionary]
+
+func (p *Problem) dictionary() model.Dictionary {
+	return grid.Or((*model.Box[model.Dictionary])(p.Model).Value(), p.Length, p.Indices)
+}
+
+// NextWeight returns (T + εI)⁻¹ for a solution of the problem, which is the weight of RAM's next pass.
+func (p *Problem) NextWeight(s *Solution, epsilon float64) (*Weight, error) {
+	if p.Indices != nil || p.checkModel() != nil {
+		return s.NextWeight(p.Length, epsilon)
+	}
+	d := p.dictionary()
+	atoms := d.Shape().Lines(nil, s.Frequencies, s.Points)
+	return newWeight(s.Frequencies, s.Powers, epsilon, func() (model.Cost, bool) { return d.CostOfAtoms(atoms, s.Powers, epsilon) })
+}
+
+// checkModel returns an error unless the problem has a model that suits it.
+func (p *Problem) checkModel() error {
+	d := (*model.Box[model.Dictionary])(p.Model).Value()
+	if d == nil {
+		return errors.New("solver: the problem has neither Indices nor a Model")
+	}
+	if rows, _ := p.Data.Dims(); rows != d.Shape().Samples || p.Length != d.Shape().Order {
+		return fmt.Errorf("solver: Data has %d rows and Length is %d, but the model has %d samples and a weight of order %d",
+			rows, p.Length, d.Shape().Samples, d.Shape().Order)
+	}
+	return nil
 }
 
 // Validate returns an error that names the first field at fault.
@@ -42,7 +77,7 @@ func (p *Problem) Validate() error {
 		return fmt.Errorf("solver: Data is empty (%d×%d)", rows, cols)
 	case p.Length < 1 || p.Length > MaxLength:
 		return fmt.Errorf("solver: Length is %d; it must be from 1 to %d", p.Length, MaxLength)
-	case len(p.Indices) != rows:
+	case len(p.Indices) != rows && (p.Indices != nil || p.Model == nil):
 		return fmt.Errorf("solver: there are %d Indices but Data is %d×%d; give one index a row", len(p.Indices), rows, cols)
 	case !(p.Eta >= 0) || math.IsInf(p.Eta, 1):
 		return fmt.Errorf("solver: Eta is %v; it must be finite and not negative", p.Eta)
@@ -56,6 +91,13 @@ func (p *Problem) Validate() error {
 		case i > 0 && index < p.Indices[i-1]:
 			return fmt.Errorf("solver: Indices must ascend, but %d follows %d", index, p.Indices[i-1])
 		}
+	}
+	if p.Indices == nil {
+		if err := p.checkModel(); err != nil {
+			return err
+		}
+	}
+	for i := range rows {
 		for j := range cols {
 			if v := p.Data.At(i, j); cmplx.IsNaN(v) || cmplx.IsInf(v) {
 				return fmt.Errorf("solver: Data has %v in row %d, column %d; values must be finite", v, i, j)

@@ -26,6 +26,8 @@ type Solution struct {
 
 	// Frequencies, in [−½, ½), and Powers give T = Σ p_k·a(f_k)a(f_k)ᴴ.
 	Frequencies, Powers []float64
+	// Points has all the coordinates of each atom, where a Model's atoms have more than the one in Frequencies.
+	Points [][3]float64
 	// Amplitudes has a row s_k for each atom, so that Y = Σ a(f_k)·s_k. It is
 	// nil if there are no atoms.
 	Amplitudes *mat.CDense

@@ -53,7 +53,7 @@ func weightFromToeplitz(u []complex128, epsilon float64) (*Weight, error) {
 	if err := cholesky.InverseTo(&w); err != nil {
 		return nil, fmt.Errorf("solver: %w", err)
 	}
-	return (*Weight)(trig.FromMatrix(linear.Data(&w), len(u))), nil
+	return onGrid(trig.FromMatrix(linear.Data(&w), len(u))), nil
 }
 
 func checkFirstRow(u []complex128) error {

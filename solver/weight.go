@@ -12,38 +12,57 @@ import (
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 )
 
 // Weight is the positive semidefinite N×N matrix W. A line at f costs
 // 2·√q(f) for each unit of amplitude, where q(f) = a(f)ᴴW a(f), so a small q
 // says that a line is expected there. A Weight is safe for concurrent use.
-type Weight trig.Cost
+type Weight model.Box[model.Cost]
+
+func onGrid(cost *trig.Cost) *Weight {
+	return (*Weight)(model.NewBox[model.Cost](grid.Cost{Cost: cost}))
+}
 
 // Identity returns W = I, which gives plain atomic-norm minimisation.
-func Identity(length int) *Weight { return (*Weight)(trig.Constant(length, 1)) }
+func Identity(length int) *Weight { return onGrid(trig.Constant(length, 1)) }
 
 // WeightFromAtoms returns W = (T + εI)⁻¹ for T = Σ powers[k]·a(f_k)a(f_k)ᴴ,
 // without forming a matrix. Frequencies are in cycles per sample.
 func WeightFromAtoms(length int, frequencies, powers []float64, epsilon float64) (*Weight, error) {
-	switch {
-	case length < 1 || length > MaxLength:
+	if length < 1 || length > MaxLength {
 		return nil, fmt.Errorf("solver: the weight's length is %d; it must be from 1 to %d", length, MaxLength)
+	}
+	return newWeight(frequencies, powers, epsilon, func() (model.Cost, bool) {
+		wrapped := make([]float64, len(frequencies))
+		for k, f := range frequencies {
+			wrapped[k] = trig.Wrap(f)
+		}
+		cost, ok := trig.FromAtoms(length, wrapped, powers, epsilon)
+		return grid.Cost{Cost: cost}, ok
+	})
+}
+
+// newWeight checks some atoms, and returns the weight whose cost build makes of them.
+func newWeight(frequencies, powers []float64, epsilon float64, build func() (model.Cost, bool)) (*Weight, error) {
+	switch {
 	case len(frequencies) != len(powers):
 		return nil, fmt.Errorf("solver: there are %d frequencies but %d powers", len(frequencies), len(powers))
 	case !positive(epsilon):
 		return nil, fmt.Errorf("solver: epsilon is %v; it must be positive and finite", epsilon)
 	}
-	wrapped := make([]float64, len(frequencies))
 	for k, f := range frequencies {
-		if wrapped[k] = trig.Wrap(f); math.IsNaN(wrapped[k]) || !positive(powers[k]) {
-			return nil, fmt.Errorf("solver: atom %d has frequency %v and power %v; both must be finite, and the power positive", k, f, powers[k])
+		if math.IsNaN(0*f) || !positive(powers[k]) {
+			return nil, fmt.Errorf("solver: atom %d has frequency %v and power %v; both must be finite, and the power positive",
+				k, f, powers[k])
 		}
 	}
-	cost, ok := trig.FromAtoms(length, wrapped, powers, epsilon)
+	cost, ok := build()
 	if !ok {
 		return nil, fmt.Errorf("solver: epsilon %v is too small beside the powers for double precision; raise it", epsilon)
 	}
-	return (*Weight)(cost), nil
+	return (*Weight)(model.NewBox(cost)), nil
 }
 
 func positive(x float64) bool { return x > 0 && !math.IsInf(x, 1) }
@@ -81,17 +100,22 @@ func WeightFromMatrix(w mat.CMatrix) (*Weight, error) {
 	if !dense.Cholesky(shifted, n) {
 		return nil, errors.New("solver: W must be positive semidefinite and not zero")
 	}
-	weight := (*Weight)(trig.FromMatrix(entries, n))
-	dips := weight.cost().Dips()
+	cost := trig.FromMatrix(entries, n)
+	weight, dips := onGrid(cost), cost.Dips()
 	for k, q := range weight.Costs(dips) {
-		if q < 1e-12*weight.cost().Trace() {
+		if q < 1e-12*cost.Trace() {
 			return nil, fmt.Errorf("solver: W makes a line at frequency %.6g cost nothing; add a small multiple of the identity", trig.Wrap(dips[k]))
 		}
 	}
 	return weight, nil
 }
 
-func (w *Weight) cost() *trig.Cost { return (*trig.Cost)(w) }
+func (w *Weight) cost() model.Cost {
+	if cost := (*model.Box[model.Cost])(w).Value(); cost != nil {
+		return cost
+	}
+	return grid.Cost{Cost: new(trig.Cost)}
+}
 
 // Len returns N.
 func (w *Weight) Len() int { return w.cost().Order() }
@@ -102,11 +126,13 @@ func (w *Weight) Matrix() *mat.CDense { return mat.NewCDense(w.Len(), w.Len(), w
 // Costs returns q at each frequency.
 func (w *Weight) Costs(frequencies []float64) []float64 {
 	const batch = 256 // bounds the scratch memory
-	var scratch trig.Scratch
-	jets := make([]trig.Jet, min(batch, len(frequencies)))
+	var scratch model.Scratch
+	var atoms []model.Line
+	jets := make([]model.Jet, min(batch, len(frequencies)))
 	costs := make([]float64, 0, len(frequencies))
 	for part := range slices.Chunk(frequencies, batch) {
-		w.cost().Eval(jets, part, &scratch)
+		atoms = model.Shape{Dims: 1}.Lines(atoms, part, nil)
+		w.cost().Jets(jets, atoms, &scratch)
 		for _, q := range jets[:len(part)] {
 			costs = append(costs, q.Value)
 		}

@@ -4,23 +4,30 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
+
+// space is the family of atoms that a session works on.
+type space struct {
+	model.Dictionary
+	model.Shape
+}
 
 // point is a choice of atoms and σ, and what follows from it.
 type point struct {
-	freqs, powers []float64
-	sigma         float64
+	*space
+	atoms  []model.Line
+	powers []float64
+	sigma  float64
 
-	basis atoms.Basis
-	costs []trig.Jet
+	basis model.Basis
+	costs []model.Jet
 	// With few atoms, factor is the Cholesky factor of the K×K matrix AᴴA + σP⁻¹.
 	// When crowded it is that of the M×M matrix C, which stays accurate as σ → 0.
 	crowded bool
-	gram    atoms.Gram
+	gram    model.Gram
 	factor  []complex128
 
 	amplitudes, dual []complex128
@@ -31,23 +38,23 @@ type point struct {
 }
 
 func (p *point) copyAtoms(from *point) {
-	p.freqs, p.powers = append(p.freqs[:0], from.freqs...), append(p.powers[:0], from.powers...)
+	p.atoms, p.powers = append(p.atoms[:0], from.atoms...), append(p.powers[:0], from.powers...)
 	p.sigma = from.sigma
 }
 
 // evaluate completes p, and reports whether double precision sufficed.
 func (s *session) evaluate(p *point) bool {
-	k := len(p.freqs)
+	k := len(p.atoms)
 	if k == 0 {
 		return false
 	}
-	p.basis.Set(p.freqs)
-	p.crowded = 3*k > 2*s.Count()
+	p.basis.Set(p.atoms)
+	p.crowded = 3*k > 2*s.Samples
 	if p.crowded && !p.fitCrowded(s.data) || !p.crowded && !p.fitFew(s.data) {
 		return false
 	}
 	p.costs = vec.Resize(p.costs, k)
-	s.cost.Eval(p.costs, p.freqs, &s.scratch)
+	s.cost.Jets(p.costs, p.atoms, &s.scratch)
 	p.weight = 0
 	for i, q := range p.costs {
 		if !(q.Value > 0) {
@@ -60,7 +67,7 @@ func (s *session) evaluate(p *point) bool {
 }
 
 func (p *point) fitFew(data []complex128) bool {
-	k := len(p.freqs)
+	k := len(p.atoms)
 	p.basis.Gram(&p.gram)
 	p.factor = append(p.factor[:0], p.gram.Plain...)
 	for i, power := range p.powers {
@@ -73,14 +80,14 @@ func (p *point) fitFew(data []complex128) bool {
 	dense.Solve(p.factor, k, p.amplitudes)
 	p.dual = p.basis.Residual(p.dual, data, p.amplitudes)
 	// Dividing the residual by σ magnifies the normal equations' error.
-	if slices.Max(p.powers)*float64(p.basis.Count()) > 2e4*p.sigma {
+	if slices.Max(p.powers)*float64(p.Samples) > 2e4*p.sigma {
 		p.refine()
 	}
 	energy := vec.Energy(p.dual)
 	p.misfit, p.value = math.Sqrt(energy), energy/p.sigma
 	vec.Scale(vec.Floats(p.dual), 1/p.sigma)
 	for i, power := range p.powers {
-		p.value += atoms.RowEnergy(p.amplitudes, i, k) / power
+		p.value += model.RowEnergy(p.amplitudes, i, k) / power
 	}
 	return true
 }
@@ -88,7 +95,7 @@ func (p *point) fitFew(data []complex128) bool {
 // refine corrects the amplitudes and the residual, which p.dual holds, by one
 // step of iterative refinement.
 func (p *point) refine() {
-	k := len(p.freqs)
+	k := len(p.atoms)
 	p.correction = p.basis.Correlate(p.correction, p.dual)
 	for i, amplitude := range p.amplitudes {
 		p.correction[i] -= vec.Times(p.sigma/p.powers[i%k], amplitude)
@@ -102,7 +109,7 @@ func (p *point) refine() {
 }
 
 func (p *point) fitCrowded(data []complex128) bool {
-	m, k, conjugate := p.basis.Count(), len(p.freqs), p.basis.Conjugate()
+	m, k, conjugate := p.Samples, len(p.atoms), p.basis.Conjugate()
 	p.factor, p.spare = vec.Resize(p.factor, m*m), vec.Resize(p.spare, k)
 	for i := range m {
 		for j, a := range conjugate[i*k:][:k] {

@@ -5,17 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/newton"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-const (
-	initialDamping = 1e-7
-	leastDamping   = 1e-14
-	mostDamping    = 1e8
+var initialDamping = newton.Damping{Value: 1e-7, Least: 1e-14, Most: 1e8}
 
-	// nearSigma is the factor within which σ may fall with no scan on the way.
-	nearSigma = 2
-)
+// nearSigma is the factor within which σ may fall with no scan on the way.
+const nearSigma = 2
 
 // slide takes Newton steps until the stationarity is below accuracy or stops
 // falling. Once the end of the path is near, the steps move σ too; slide
@@ -34,12 +31,12 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 			return true
 		}
 		// Once the steps are tiny and converge fast, the last Hessian still serves.
-		if len(at.freqs) == atoms && y.stationarity < min(3e-4, previous/30) {
+		if len(at.atoms) == atoms && y.stationarity < min(3e-4, previous/30) {
 			y.aim()
 		} else if y.differentiate(at); !s.factor() {
 			return false
 		}
-		atoms, previous = len(at.freqs), y.stationarity
+		atoms, previous = len(at.atoms), y.stationarity
 		sigma := y.sigmaFor(at, s.eta*(1-slack/2))
 		arrived = sigma > at.sigma/nearSigma
 		if !arrived && y.stationarity < max(accuracy, pathTolerance/3) ||
@@ -72,10 +69,8 @@ func (s *session) slack(accuracy float64) float64 {
 
 // factor solves the Newton system, with more damping if it needs that.
 func (s *session) factor() bool {
-	for ; s.damping < mostDamping; s.damping *= 10 {
-		if s.system.solve(s.at, s.damping) {
-			return true
-		}
+	if s.damping.Until(func(damping float64) bool { return s.system.solve(s.at, damping) }) {
+		return true
 	}
 	s.damping = initialDamping
 	return false
@@ -107,7 +102,7 @@ func (s *session) steer(shift float64) bool {
 
 func (s *session) accept() {
 	s.at, s.trial = s.trial, s.at
-	s.damping = max(s.damping/10, leastDamping)
+	s.damping.Lower()
 }
 
 // rejoin follows an uphill step, already taken, with up to three more, and
@@ -150,7 +145,8 @@ func (s *session) descend() bool {
 			s.anchor.copyAtoms(s.at)
 			s.at, s.trial = s.trial, s.at
 			if s.rejoin(value) {
-				s.damping = max(damping/10, leastDamping)
+				s.damping = damping
+				s.damping.Lower()
 				return true
 			}
 			s.trial.copyAtoms(&s.anchor)
@@ -159,7 +155,7 @@ func (s *session) descend() bool {
 			y.differentiate(s.at)
 			s.damping = damping
 		}
-		if s.damping = max(30*s.damping, 1e-5); !s.factor() {
+		if s.damping.Value = max(30*s.damping.Value, 1e-5); !s.factor() {
 			return false
 		}
 	}
@@ -186,11 +182,17 @@ func (s *session) mergeClosest() {
 	if len(order) < 2 {
 		return
 	}
-	keep, drop, least := -1, -1, 0.05/s.Aperture
+	keep, drop, least := -1, -1, 0.05
+	ahead := 1 // on a line, the nearest atom is the next in order
+	if s.Dims > 1 {
+		ahead = len(order) / 2
+	}
 	for n, i := range order {
-		j := order[(n+1)%len(order)]
-		if gap := trig.Distance(at.freqs[i], at.freqs[j]); gap < least {
-			keep, drop, least = i, j, gap
+		for skip := range ahead {
+			j := order[(n+1+skip)%len(order)]
+			if gap := s.Apart(at.atoms[i].At, at.atoms[j].At); gap < least {
+				keep, drop, least = i, j, gap
+			}
 		}
 	}
 	if keep < 0 {
@@ -199,8 +201,8 @@ func (s *session) mergeClosest() {
 	next := s.trial
 	next.copyAtoms(at)
 	next.powers[keep] += at.powers[drop]
-	next.freqs[keep] = trig.Wrap(at.freqs[keep] + trig.Wrap(at.freqs[drop]-at.freqs[keep])*at.powers[drop]/next.powers[keep])
-	next.freqs, next.powers = slices.Delete(next.freqs, drop, drop+1), slices.Delete(next.powers, drop, drop+1)
+	next.atoms[keep].At = model.Between(s.Dictionary, at.atoms[keep].At, at.atoms[drop].At, at.powers[drop]/next.powers[keep])
+	next.atoms, next.powers = slices.Delete(next.atoms, drop, drop+1), slices.Delete(next.powers, drop, drop+1)
 	if s.evaluate(next) && next.value <= at.value+s.rounding() {
 		s.at, s.trial = s.trial, s.at
 	}

@@ -8,7 +8,10 @@
 //
 // over powers p ≥ 0 and frequencies f by Newton's method. The dual is V = C⁻¹Y°
 // and the residual is σV. Atoms are added where ‖a(f)ᴴV‖² exceeds q(f), and σ
-// moves until the residual's norm is η.
+// moves until the residual's norm is η. The same holds for the atoms of any model.
+//
+// This is the sliding Frank-Wolfe method of Q. Denoyelle, V. Duval, G. Peyré and E. Soubies, Inverse Problems 36(1),
+// 2020, with the amplitudes eliminated and σ following a path.
 package sliding
 
 import (
@@ -19,9 +22,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/newton"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 	"github.com/gridless-dsp/gridless/solver"
 )
 
@@ -48,13 +52,22 @@ func (Solver) Name() string { return "sliding" }
 // Open implements solver.Solver.
 func (Solver) Open(p *solver.Problem) (solver.Session, error) {
 	s := sessions.Get().(*session)
-	if err := s.certifier.Reset(p); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	s.Sampling = atoms.NewSampling(p.Length, p.Indices)
-	s.data, s.eta, s.norm = atoms.Snapshots(s.data, p.Data), p.EffectiveEta(), p.Norm()
-	s.at.basis.Sampling, s.trial.basis.Sampling = s.Sampling, s.Sampling
-	s.at.freqs, s.system.elasticity = s.at.freqs[:0], 0
+	// The certifier shares the model's transforms.
+	shared := *p
+	d := grid.Or((*model.Box[model.Dictionary])(p.Model).Value(), p.Length, p.Indices)
+	shared.Model = (*solver.Model)(model.NewBox(d))
+	if err := s.certifier.Reset(&shared); err != nil {
+		return nil, err
+	}
+	s.space = space{d, d.Shape()}
+	s.data, s.eta, s.norm = model.Snapshots(s.data, p.Data), p.EffectiveEta(), p.Norm()
+	for _, at := range []*point{s.at, s.trial} {
+		at.space, at.basis = &s.space, d.Basis(at.basis)
+	}
+	s.at.atoms, s.system.elasticity = s.at.atoms[:0], 0
 	return &lease{s}, nil
 }
 
@@ -80,13 +93,13 @@ func (l *lease) Close() {
 }
 
 type session struct {
-	*atoms.Sampling
+	space
 	certifier solver.Certifier
 	data      []complex128
 	eta, norm float64
 
-	cost       *trig.Cost
-	scratch    trig.Scratch
+	cost       model.Cost
+	scratch    model.Scratch
 	tolerance  float64
 	iterations int
 	limit      int
@@ -94,22 +107,26 @@ type session struct {
 	at, trial *point
 	anchor    point // the atoms to go back to if an uphill step does not pay
 	system    system
-	damping   float64
+	damping   newton.Damping
+	peaks     []model.Peak
 	order     []int
 }
 
 func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options) (*solver.Solution, error) {
-	if err := o.Check(w, s.Length); err != nil {
+	if err := o.Check(w, s.Order); err != nil {
 		return nil, err
 	}
-	s.cost, s.iterations, s.damping = (*trig.Cost)(w), 0, initialDamping
+	if s.cost = (*model.Box[model.Cost])(w).Value(); !s.Accepts(s.cost) {
+		return nil, errors.New("sliding: the weight was made for other atoms than the problem's")
+	}
+	s.iterations, s.damping = 0, initialDamping
 	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, defaultIterations)
 	if s.eta >= s.norm || !s.warmStart(o.Start) {
-		empty := &solver.Solution{Solver: "sliding", Status: solver.Solved, Dual: atoms.Matrix(s.data, s.Count())}
+		empty := &solver.Solution{Solver: "sliding", Status: solver.Solved, Dual: model.Matrix(s.data, s.Samples)}
 		if err := s.certifier.Certify(w, empty); err != nil || s.eta >= s.norm {
 			return empty, err
 		}
-		if !s.coldStart(s.certifier.Peaks()) {
+		if !s.coldStart(s.lastPeaks()) {
 			empty.Status = solver.Stalled
 			return empty, nil
 		}
@@ -143,7 +160,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			idle++
 		}
 		best.Iterations = s.iterations
-		peaks := s.certifier.Peaks()
+		peaks := s.lastPeaks()
 		status, err := solver.Stalled, ctx.Err()
 		switch {
 		case gap <= s.tolerance && final && arrived:
@@ -155,7 +172,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		case len(peaks) == 0 || idle > patience:
 		default:
 			s.iterations++
-			violation = peaks[0].Ratio - 1
+			violation = peaks[0].Height - 1
 			if s.advance(peaks, arrived, accuracy, &stride) {
 				if !arrived {
 					violation = pathTolerance
@@ -170,14 +187,23 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 	}
 }
 
+// lastPeaks returns those of the last certified dual, highest first.
+func (s *session) lastPeaks() []model.Peak {
+	s.peaks = s.peaks[:0]
+	for i, peak := range s.certifier.Peaks() {
+		s.peaks = append(s.peaks, model.Peak{At: s.certifier.Points()[i], Height: peak.Ratio})
+	}
+	return s.peaks
+}
+
 // advance adds the atoms that a scan found missing, or else moves σ along the
 // path. It reports whether it could go on.
-func (s *session) advance(peaks []solver.Peak, arrived bool, accuracy float64, stride *float64) bool {
+func (s *session) advance(peaks []model.Peak, arrived bool, accuracy float64, stride *float64) bool {
 	threshold := pathTolerance
 	if arrived {
 		threshold = max(3*accuracy, s.tolerance/2)
 	}
-	if peaks[0].Ratio > 1+threshold {
+	if peaks[0].Height > 1+threshold {
 		*stride = pathStride
 		return s.add(peaks, threshold)
 	}
@@ -192,24 +218,24 @@ func (s *session) advance(peaks []solver.Peak, arrived bool, accuracy float64, s
 }
 
 // add appends the worst violators, at most one in a main lobe.
-func (s *session) add(peaks []solver.Peak, threshold float64) bool {
+func (s *session) add(peaks []model.Peak, threshold float64) bool {
 	at, next := s.at, s.trial
 	next.copyAtoms(at)
-	least := 1 + max(threshold, (peaks[0].Ratio-1)/3)
+	least := 1 + max(threshold, (peaks[0].Height-1)/3)
 	for _, peak := range peaks {
-		if peak.Ratio < least || len(next.freqs) >= min(MaxAtoms, 2*len(at.freqs)+16) {
+		if peak.Height < least || len(next.atoms) >= min(MaxAtoms, 2*len(at.atoms)+16) {
 			break
 		}
-		if slices.ContainsFunc(next.freqs[len(at.freqs):], func(f float64) bool { return trig.Distance(f, peak.Frequency)*s.Aperture < 1.5 }) {
+		if model.Near(s.Dictionary, peak.At, next.atoms[len(at.atoms):], 1.5) {
 			continue
 		}
 		// The best power for an atom far from the others, and too little for one near them.
-		next.freqs = append(next.freqs, peak.Frequency)
-		next.powers = append(next.powers, (math.Sqrt(peak.Ratio)-1)*at.sigma/float64(s.Count()))
+		next.atoms = append(next.atoms, s.Line(peak.At))
+		next.powers = append(next.powers, (math.Sqrt(peak.Height)-1)*at.sigma/float64(s.Samples))
 	}
 	// Gaps couple distant atoms, so together they may overshoot.
-	for count := len(next.freqs) - len(at.freqs); count > 0; count /= 2 {
-		next.freqs, next.powers = next.freqs[:len(at.freqs)+count], next.powers[:len(at.freqs)+count]
+	for count := len(next.atoms) - len(at.atoms); count > 0; count /= 2 {
+		next.atoms, next.powers = next.atoms[:len(at.atoms)+count], next.powers[:len(at.atoms)+count]
 		if s.evaluate(next) && (next.value < at.value || count == 1) {
 			s.at, s.trial = next, at
 			return true
@@ -230,28 +256,29 @@ func (s *session) adopt() bool {
 // solution copies out the current point, with its atoms in ascending order.
 func (s *session) solution() *solver.Solution {
 	at := s.at
-	k := len(at.freqs)
-	values, amplitudes := make([]float64, 2*k), make([]complex128, len(at.amplitudes))
+	k := len(at.atoms)
+	atoms, powers, amplitudes := make([]model.Line, k), make([]float64, k), make([]complex128, len(at.amplitudes))
 	for i, atom := range s.ascending() {
-		values[i], values[k+i] = at.freqs[atom], at.powers[atom]
-		toStart := s.Uncentre(1, values[i])
+		atoms[i], powers[i] = at.atoms[atom], at.powers[atom]
+		toStart := s.Origin(atoms[i].At)
 		for l := 0; l < len(amplitudes); l += k {
 			amplitudes[l+i] = at.amplitudes[l+atom] * toStart
 		}
 	}
+	frequencies, points := s.Coordinates(atoms)
 	return &solver.Solution{
-		Solver: "sliding", Frequencies: values[:k:k], Powers: values[k:],
-		Amplitudes: atoms.Matrix(amplitudes, k), Dual: atoms.Matrix(at.dual, s.Count()),
+		Solver: "sliding", Frequencies: frequencies, Points: points, Powers: powers,
+		Amplitudes: model.Matrix(amplitudes, k), Dual: model.Matrix(at.dual, s.Samples),
 	}
 }
 
-// ascending returns the current atoms' numbers in order of frequency.
+// ascending returns the current atoms' numbers in order of their first parameter.
 func (s *session) ascending() []int {
-	freqs := s.at.freqs
-	s.order = vec.Resize(s.order, len(freqs))
+	atoms := s.at.atoms
+	s.order = vec.Resize(s.order, len(atoms))
 	for i := range s.order {
 		s.order[i] = i
 	}
-	slices.SortFunc(s.order, func(i, j int) int { return cmp.Compare(freqs[i], freqs[j]) })
+	slices.SortFunc(s.order, func(i, j int) int { return cmp.Compare(atoms[i].At[0], atoms[j].At[0]) })
 	return s.order
 }

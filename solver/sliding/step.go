@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // stepper solves the damped Newton system, in scaled unknowns.
@@ -71,7 +71,7 @@ func (y *system) sigmaFor(p *point, misfit float64) float64 {
 // move sets next to the Newton step from p to the given σ. An atom whose power
 // would cross zero is dropped, and the others make up for it.
 func (y *system) move(next, p *point, sigma float64) {
-	k := len(p.freqs)
+	k := len(p.atoms)
 	y.step = append(y.step[:0], y.newton...)
 	vec.AddRowsReal(y.step, []float64{sigma - p.sigma}, y.tangent, 0)
 	y.pins, y.pinned, y.dropped = y.pins[:0], y.pinned[:0], vec.Zeros(y.dropped, k)
@@ -92,10 +92,11 @@ func (y *system) move(next, p *point, sigma float64) {
 		}
 		y.dropped[worst] = true
 		y.pin(worst, -p.powers[worst]/y.scale[worst])
-		y.pin(k+worst, 0)
+		for d := range p.Dims {
+			y.pin((1+d)*k+worst, 0)
+		}
 	}
-	next.freqs, next.powers, next.sigma = next.freqs[:0], next.powers[:0], sigma
-	reach := 0.5 / p.basis.Aperture
+	next.atoms, next.powers, next.sigma = next.atoms[:0], next.powers[:0], sigma
 	for i, power := range p.powers {
 		if y.dropped[i] {
 			continue
@@ -104,8 +105,12 @@ func (y *system) move(next, p *point, sigma float64) {
 		if !(moved > 0) { // the last atom stays
 			moved = power / 4
 		}
-		shift := max(-reach, min(reach, y.step[k+i]*y.scale[k+i]/max(moved, power/2)))
-		next.freqs, next.powers = append(next.freqs, trig.Wrap(p.freqs[i]+shift)), append(next.powers, moved)
+		var shift model.Point
+		for d := range p.Dims {
+			j, reach := (1+d)*k+i, 0.5/p.Aperture[d]
+			shift[d] = max(-reach, min(reach, y.step[j]*y.scale[j]/max(moved, power/2)))
+		}
+		next.atoms, next.powers = append(next.atoms, p.Line(p.Move(p.atoms[i].At, shift))), append(next.powers, moved)
 	}
 }
 

@@ -7,8 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/atoms"
-	"github.com/gridless-dsp/gridless/internal/lines"
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/search"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 	"github.com/gridless-dsp/gridless/internal/simulate"
 	"github.com/gridless-dsp/gridless/ram"
 )
@@ -72,17 +75,18 @@ func searchAlone(ctx context.Context, truth *simulate.Record) (run, error) {
 			return run{}, err
 		}
 	}
-	data := lines.NewData(atoms.NewSampling(truth.Length, truth.Indices), atoms.Snapshots(nil, samples), lines.Shape{Snapshots: snapshots})
-	search := lines.NewSearch(data, lines.Test{FalseAlarm: falseAlarm})
-	search.Run(ctx)
-	if search.Crowded(false) {
-		search.Deepen(ctx)
+	tones := grid.New(truth.Length, truth.Indices)
+	data := fit.NewData(fit.Samples{Model: tones, Values: model.Snapshots(nil, samples), Snapshots: snapshots})
+	s := search.New(data, detect.Test{FalseAlarm: falseAlarm})
+	if s.Run(ctx); s.Crowded(false) {
+		s.Deepen(ctx)
 	}
-	freqs, amplitudes := data.Atoms(search.Finish(ctx))
+	atoms, amplitudes := data.AtomsOf(s.Finish(ctx))
+	freqs := model.Frequencies(nil, atoms)
 	r := run{freqs: freqs}
 	if truth.NoiseStd == 0 && snapshots <= rows {
-		fit := simulate.Record{Length: truth.Length, Frequencies: freqs, Amplitudes: atoms.Matrix(amplitudes, len(freqs)), Data: samples}
-		r.signal = fit.Signal()
+		found := simulate.Record{Length: truth.Length, Frequencies: freqs, Amplitudes: model.Matrix(amplitudes, len(freqs)), Data: samples}
+		r.signal = found.Signal()
 	}
 	return r, ctx.Err()
 }

@@ -143,7 +143,7 @@ func solveSmall(u []complex128, n int, x []complex128) {
 // solve works on the conjugate of x, which suits the kernels in both sweeps.
 func solve(u, x []complex128) {
 	n := len(x)
-	conjugate(x)
+	vec.Conjugate(x)
 	for i := range x {
 		if x[i] != 0 {
 			x[i] = vec.Times(1/real(u[i*n+i]), x[i])
@@ -153,17 +153,11 @@ func solve(u, x []complex128) {
 	for i := n - 1; i >= 0; i-- {
 		x[i] = vec.Times(1/real(u[i*n+i]), x[i]-vec.Dot(u[i*n+i+1:(i+1)*n], x[i+1:]))
 	}
-	conjugate(x)
+	vec.Conjugate(x)
 }
 
 // shortRow is the length up to which a plain loop beats a kernel call.
 const shortRow = 16
-
-func conjugate(x []complex128) {
-	for i, v := range x {
-		x[i] = vec.Conj(v)
-	}
-}
 
 // InverseFactor sets the n×n matrix dst to U⁻ᴴ, which is lower triangular.
 func InverseFactor(dst, u []complex128, n int) {

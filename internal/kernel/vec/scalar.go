@@ -6,6 +6,13 @@ func Abs2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 // Conj returns the conjugate of z.
 func Conj(z complex128) complex128 { return complex(real(z), -imag(z)) }
 
+// Conjugate conjugates x in place.
+func Conjugate(x []complex128) {
+	for i, v := range x {
+		x[i] = Conj(v)
+	}
+}
+
 // Times returns c·z in two multiplications, where complex(c, 0)*z takes four.
 func Times(c float64, z complex128) complex128 { return complex(c*real(z), c*imag(z)) }
 

@@ -40,6 +40,9 @@ func New(name string, p *solver.Problem, maxMemory int64, bytes func(n, m, l flo
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
+	if p.Indices == nil {
+		return nil, fmt.Errorf("solver: %s needs samples on a uniform grid, for its Toeplitz matrix; use the sliding solver", name)
+	}
 	if maxMemory < 0 {
 		return nil, fmt.Errorf("solver: MaxMemory is %d; it must not be negative", maxMemory)
 	}

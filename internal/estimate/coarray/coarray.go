@@ -1,0 +1,123 @@
+// Package coarray finds more uncorrelated sources than a sparse array has sensors, by fitting the covariance: the
+// stochastic maximum likelihood of P. Stoica and A. Nehorai, IEEE Trans. ASSP 38(10), 1990.
+package coarray
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/noise"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// sparse is a model that can count the distinct differences of its positions.
+type sparse interface {
+	model.Dictionary
+	Lags() int
+}
+
+// Suits reports whether the covariance can identify so many uncorrelated sources, where that is more than least
+// squares can.
+func Suits(d *fit.Data, sources int) bool {
+	array, ok := d.Model.(sparse)
+	m := d.Samples
+	return ok && d.TrendTerms == 0 && m <= tuning.MaxSensors && d.Cells <= tuning.ShortScan &&
+		d.Snapshots >= 4*m && len(d.Raw) == m*m && array.Lags() >= max(sources, m)
+}
+
+// Fit returns a fit of uncorrelated sources, if that explains the covariance better than the given least-squares
+// fit by the Bayesian information criterion, or if least squares cannot meet the test's count. Otherwise it is nil.
+func Fit(ctx context.Context, d *fit.Data, t detect.Test, plain *fit.Fit) *fit.Fit {
+	m, k, snapshots := d.Samples, len(plain.Lines), float64(d.Snapshots)
+	forced := t.Lines > d.MostLines()
+	if t.Lines > 0 && !forced || plain.Exact && !forced || !Suits(d, t.Lines) {
+		return nil
+	}
+	// The plain fit gives its sources any covariance, and the noise a white one.
+	plainCost, plainUnknowns := subspaceCost(d, plain), float64(k*k+d.Dims*k+1)
+	excess := 2 * snapshots * (plainCost - logDetOuter(d.Raw, m, snapshots) - float64(m))
+	adequate := excess < noise.UpperQuantile(max(1, float64(m*m)-plainUnknowns), math.Inf(1), tuning.InadequateChance)
+	if adequate && k < m-1 && !forced {
+		return nil
+	}
+	s := &search{fitter: newFitter(d), count: t.Lines, penalty: -math.Log(detect.New(d, t).Chance)}
+	best := s.run(ctx)
+	if best == nil {
+		return nil
+	}
+	criterion := func(cost, unknowns float64) float64 { return snapshots*cost + unknowns*math.Log(snapshots)/2 }
+	worse := criterion(best.cost, float64((d.Dims+1)*len(best.lines)+1)) >= criterion(plainCost, plainUnknowns)
+	if !forced && (len(best.lines) <= k && adequate || worse) {
+		return nil
+	}
+	return s.report(s.fit(ctx, best, 1e-8))
+}
+
+// subspaceCost is ln|R| + tr(R⁻¹R̂) for the R that a least-squares fit implies.
+func subspaceCost(d *fit.Data, f *fit.Fit) float64 {
+	m, k, snapshots := d.Samples, len(f.Lines), float64(d.Snapshots)
+	cost := float64(m-k)*math.Log(f.Energy/snapshots/float64(m-k)) + float64(m)
+	if factor := d.GramFactor(f); factor != nil {
+		return cost + logDet(factor, k) + logDetOuter(f.Amplitudes, k, snapshots)
+	}
+	return cost
+}
+
+func logDet(factor []complex128, n int) (sum float64) {
+	for i := range n {
+		sum += 2 * math.Log(real(factor[i*n+i]))
+	}
+	return sum
+}
+
+// logDetOuter returns ln|XXᴴ/snapshots| for an n-row X given a column at a time.
+func logDetOuter(x []complex128, n int, snapshots float64) float64 {
+	outer := make([]complex128, n*n)
+	dense.AddGram(outer, 1/snapshots, x, x, len(x)/n, n)
+	if !dense.Cholesky(outer, n) {
+		return math.Inf(-1)
+	}
+	return logDet(outer, n)
+}
+
+// report turns sources into a Fit, whose amplitudes are their best linear estimates.
+func (c *fitter) report(x *sources) *fit.Fit {
+	if x == nil || !c.evaluate(x) {
+		return nil
+	}
+	k := len(x.lines)
+	dual := slices.Clone(c.Raw)
+	dense.Solve(c.factor, c.Samples, dual)
+	amplitudes := c.basis.Correlate(nil, dual)
+	for i := range amplitudes {
+		amplitudes[i] = vec.Times(x.powers[i%k], amplitudes[i])
+	}
+	f := c.Assemble(x.lines, amplitudes, nil)
+	f.Exact, f.NoiseStd = false, math.Sqrt(x.noise)
+	c.linearise(x)
+	solvable := c.system.Factor(0)
+	covariance := func(i, j int) float64 {
+		if !solvable {
+			return math.NaN()
+		}
+		return c.system.Covariance(i, j) / float64(c.Snapshots)
+	}
+	for i, p := range x.powers {
+		power := c.Dims*k + i
+		u := fit.Uncertainty{RMS: math.Sqrt(p), SNR: p / x.noise, Amplitude: math.Sqrt(covariance(power, power) / (4 * p))}
+		for param := range c.Dims {
+			u.Params[param] = math.Sqrt(covariance(param*k+i, param*k+i))
+		}
+		if c.Dims == 2 {
+			u.Covariance = covariance(i, k+i)
+		}
+		f.Stated = append(f.Stated, u)
+	}
+	return f
+}

@@ -1,0 +1,121 @@
+// Package detect decides which lines are significant, by the F test on the energy that each removes, at a level
+// that allows for the search over all places.
+package detect
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/noise"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Test says how the number of lines is decided.
+type Test struct {
+	// FalseAlarm is the chance of a line in pure noise.
+	FalseAlarm float64
+	// NoiseStd is the noise's deviation, or 0 to have it estimated.
+	NoiseStd float64
+	// Lines is the number of lines, or 0 to have the test decide.
+	Lines int
+}
+
+// Detector applies a Test to some data.
+type Detector struct {
+	*fit.Data
+	Test
+	// Chance is the false-alarm rate at one place.
+	Chance    float64
+	quantiles map[[2]float64]float64
+}
+
+// New returns the detector for some data.
+func New(d *fit.Data, t Test) *Detector {
+	return &Detector{Data: d, Test: t, Chance: t.FalseAlarm / Trials(d.Shape, t.FalseAlarm), quantiles: map[[2]float64]float64{}}
+}
+
+// Trials returns the number of independent values that cross a high level as often as a scan does: about 3 for each
+// Fourier bin in each dimension. This is Rice's formula, as R. Baluev applies it to periodograms in Monthly Notices
+// of the Royal Astronomical Society 385(3), 2008.
+func Trials(s model.Shape, falseAlarm float64) float64 {
+	perBin := math.Sqrt(math.Pi / 3 * math.Log(3*max(s.Bins, 0.5)/falseAlarm))
+	if s.Dims == 2 {
+		perBin *= perBin
+	}
+	return 1 + s.Bins*perBin
+}
+
+// quantile returns the energy, in variances, that a line with so many unknown amplitudes must remove. The variance
+// is estimated with the given degrees of freedom, which are +Inf if it is known.
+func (d *Detector) quantile(unknowns int, freedom float64) float64 {
+	key := [2]float64{float64(unknowns), freedom}
+	value, ok := d.quantiles[key]
+	if !ok {
+		value = noise.UpperQuantile(key[0], freedom, d.Chance)
+		d.quantiles[key] = value
+	}
+	return value
+}
+
+// knownVariance is that of each real number in the noise, or 0 if it is not known.
+func (d *Detector) knownVariance() float64 { return d.NoiseStd * d.NoiseStd / float64(d.Parts) }
+
+// Score ranks fits under white noise; lower is better. One more line lowers it just when that line passes the test.
+func (d *Detector) Score(f *fit.Fit) float64 {
+	energy, count := max(f.Energy, d.Negligible), len(f.Lines)
+	if d.Lines > 0 {
+		wrong := math.Abs(float64(count - d.Lines))
+		if f.Exact && count < d.Lines {
+			wrong = 0
+		}
+		return math.Log(energy) + 1e3*wrong + 1e-9*float64(count)
+	}
+	if variance := d.knownVariance(); variance > 0 {
+		score := energy / variance
+		for _, line := range f.Lines {
+			score += d.quantile(d.Unknowns(line), math.Inf(1))
+		}
+		return score
+	}
+	// Each line is judged by the freedom that it and those before it leave. Those with fewer unknowns come first,
+	// so that the order of the lines does not matter.
+	score, freedom := math.Log(energy), d.Freedom(nil)
+	for atoms := 1; atoms <= 2; atoms++ {
+		for _, line := range f.Lines {
+			if d.Atoms(line) == atoms {
+				freedom -= float64(d.Unknowns(line) + line.Free.Count())
+				score += math.Log1p(d.quantile(d.Unknowns(line), freedom) / freedom)
+			}
+		}
+	}
+	return score
+}
+
+// Margin is the fall in Score that about one variance less of residual gives.
+func (d *Detector) Margin() float64 {
+	if d.NoiseStd > 0 && d.Lines == 0 {
+		return 1
+	}
+	return 1 / d.Freedom(nil)
+}
+
+// Threshold returns the energy that a line must remove from a fit's residual.
+func (d *Detector) Threshold(f *fit.Fit, line model.Line) float64 {
+	variance, freedom := f.Variance, f.Freedom
+	if known := d.knownVariance(); known > 0 {
+		variance, freedom = known, math.Inf(1)
+	} else if floor := d.FloorOf(f); floor.Coloured() {
+		variance, freedom = floor.At(line.At), floor.Freedom
+	}
+	return max(variance*d.quantile(d.Unknowns(line), freedom), d.Negligible)
+}
+
+// Typical returns the Threshold of an ordinary line, in the middle of the band.
+func (d *Detector) Typical(f *fit.Fit) float64 {
+	var at model.Point
+	if series, ok := d.Model.(model.Series); ok {
+		low, high, _ := series.Band()
+		at[model.Frequency] = (max(low, min(0, high)) + high) / 2
+	}
+	return d.Threshold(f, d.Line(at))
+}

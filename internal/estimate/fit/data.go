@@ -1,0 +1,136 @@
+// Package fit fits given lines to data by nonlinear least squares, for any model, and finds their standard errors.
+package fit
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/noise"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Samples describes some data.
+type Samples struct {
+	Model model.Model
+	// Values is a snapshot at a time. Snapshots is their true number, of which Values may hold a reduction.
+	Values    []complex128
+	Snapshots int
+	// TrendTerms is the number of terms of a polynomial that is fitted with the lines. It needs a model.Series.
+	TrendTerms int
+}
+
+// Data is some samples and the workspace for fitting them. It is not safe for concurrent use.
+type Data struct {
+	model.Space
+	model.Shape
+	Model                 model.Model
+	Snapshots, TrendTerms int
+	// Raw is the samples, and Detrended the same less the polynomial that fits them best.
+	Raw, Detrended []complex128
+	// Total is the energy of Detrended. A residual below Negligible is exact.
+	Total, Negligible float64
+	// Floor, if coloured, replaces a fit's variance in judging whether lines are resolved.
+	Floor *noise.Floor
+
+	trend   polynomials
+	fitter  fitter
+	scanner model.Scanner
+	loaded  *Fit // whose residual the scanner holds
+}
+
+var workspaces = sync.Pool{New: func() any { return new(Data) }}
+
+// NewData returns the data for some samples, which it keeps.
+func NewData(s Samples) *Data {
+	d := workspaces.Get().(*Data)
+	*d = Data{
+		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, TrendTerms: s.TrendTerms,
+		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
+	}
+	d.fitter.reset(d)
+	if s.TrendTerms > 0 {
+		d.trend = newPolynomials(s.Model.(model.Series), s.TrendTerms)
+		d.Detrended = slices.Clone(s.Values)
+		d.trend.remove(d.Detrended)
+		d.trend.remove(d.Detrended) // a large trend leaves rounding error behind
+	}
+	d.Total = vec.Energy(d.Detrended)
+	d.Negligible = max(tuning.ExactShare*d.Total, 1e-26*vec.Energy(s.Values))
+	return d
+}
+
+// Release hands the workspace to a later NewData. Its fits stay valid.
+func (d *Data) Release() {
+	if d.WorthPooling(len(d.Raw)) {
+		workspaces.Put(d)
+	}
+}
+
+// SetQuantum says that the values were rounded to the given step, so that no line is sought in a residual that
+// rounding alone explains.
+func (d *Data) SetQuantum(step float64) {
+	d.Negligible = max(d.Negligible, min(1e-4*d.Total, step*step/5*d.Freedom(nil)))
+}
+
+// Without returns the data less a fit's trend.
+func (d *Data) Without(trend []complex128) []complex128 {
+	if len(trend) == 0 {
+		return d.Raw
+	}
+	y := slices.Clone(d.Raw)
+	d.trend.subtract(y, trend)
+	return y
+}
+
+// Unknowns returns the number of real numbers in a line's amplitudes.
+func (d *Data) Unknowns(line model.Line) int { return d.Parts * d.Atoms(line) * d.Snapshots }
+
+// Freedom returns the residual's degrees of freedom after fitting the trend and some lines.
+func (d *Data) Freedom(lines []model.Line) float64 {
+	values := d.Parts * (d.Samples - d.TrendTerms) * d.Snapshots
+	for _, line := range lines {
+		values -= d.Unknowns(line) + line.Free.Count()
+	}
+	return float64(values)
+}
+
+// MostLines is the most lines that leave the residual some freedom.
+func (d *Data) MostLines() int {
+	return min(tuning.MaxLines, (int(d.Freedom(nil))-1)/(2*d.Snapshots+d.Dims))
+}
+
+// Long reports whether the data has enough samples for distant lines to be independent.
+func (d *Data) Long() bool { return d.Samples >= tuning.LongRecord }
+
+// NearEdge returns the edge line within so many bins of a point, if it can join the trend and the given lines.
+func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (model.Line, bool) {
+	edge, distance := d.Edge(at)
+	return edge, distance < bins && (edge.At != model.Point{} || d.TrendTerms == 0) &&
+		!slices.ContainsFunc(others, func(other model.Line) bool { return other.At == edge.At })
+}
+
+// Scanner returns one that holds a fit's residual. It is valid until it is asked for with another fit.
+func (d *Data) Scanner(f *Fit) model.Scanner {
+	if d.loaded != f {
+		d.scanner.Load(f.Residual)
+		d.loaded = f
+	}
+	return d.scanner
+}
+
+// basisOf lends the fitter's basis, set to some lines, until the next fit.
+func (d *Data) basisOf(lines []model.Line) model.Basis {
+	d.fitter.lines = d.fitter.lines[:0]
+	d.fitter.basis.Set(lines)
+	return d.fitter.basis
+}
+
+// OwnAtoms lends a basis of some lines' own atoms, with no mirror images, until the next fit.
+func (d *Data) OwnAtoms(lines []model.Line) model.Basis {
+	basis := model.Unmirrored(d.fitter.basis)
+	d.fitter.lines = d.fitter.lines[:0]
+	basis.Set(lines)
+	return basis
+}

@@ -1,0 +1,178 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/newton"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Fit returns the best lines near start, or nil if start is too many lines or has two alike. If ctx ends, it
+// returns what it has.
+//
+// It minimises the residual over the lines' parameters, with the amplitudes eliminated by least squares: the
+// variable projection of G. Golub and V. Pereyra, SIAM J. Numerical Analysis 10(2), 1973, with the Jacobian of
+// L. Kaufman, BIT 15, 1975, by Levenberg-Marquardt steps.
+func (d *Data) Fit(ctx context.Context, start []model.Line, effort tuning.Effort) *Fit {
+	return d.FitTo(ctx, d.Detrended, start, effort)
+}
+
+// FitTo is Fit for other samples y, which must be free of trend.
+func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, effort tuning.Effort) *Fit {
+	if len(start) == 0 {
+		return d.newFit(nil, nil, y)
+	}
+	w, freedom := &d.fitter, d.Freedom(start)
+	// A fit that goes on from the last one finds its lines already linearised.
+	reuseFisher := w.finished != nil && w.data == &y[0] && slices.Equal(w.lines, start)
+	if freedom < 1 || len(start) > tuning.MaxLines || !reuseFisher && !w.evaluate(y, start) {
+		return nil
+	}
+	lines, damping := slices.Clone(start), newton.Damping{Value: 1e-9, Least: 1e-9, Restart: 1e-3, Most: 1e4}
+	var energy, longest float64
+	try := func(step []float64, promise float64) newton.Verdict {
+		if promise < effort.Gain*energy/freedom || promise < 1e-14*energy {
+			return newton.Converged
+		}
+		if longest = w.propose(lines, step); slices.Equal(w.trial, lines) {
+			return newton.Converged
+		}
+		if w.evaluate(y, w.trial) && w.energy < energy {
+			return newton.Accepted
+		}
+		return newton.Rejected
+	}
+	for step, limit := 0, effort.Steps; ; step++ {
+		if reuseFisher {
+			w.differentiate()
+		} else {
+			w.linearise()
+		}
+		if energy = w.energy; step >= limit || ctx.Err() != nil || energy < 1e-31*d.Total {
+			break
+		}
+		if !w.system.Descend(&damping, try) {
+			if !slices.Equal(w.lines, lines) && w.evaluate(y, lines) {
+				w.linearise()
+			}
+			break
+		}
+		reuseFisher = longest < tuning.TinyStep && !reuseFisher
+		copy(lines, w.trial)
+		if w.energy < energy/2 { // the residual is collapsing, so see it through
+			limit = min(limit+1, tuning.CollapseFactor*effort.Steps)
+		}
+	}
+	return w.finish(lines)
+}
+
+// listUnknowns numbers the parameters that the basis has slopes for.
+func (w *fitter) listUnknowns() {
+	slopes := w.layout.Slopes
+	w.unknowns, w.unknownOf, w.own = w.unknowns[:0], vec.Resize(w.unknownOf, len(slopes)), vec.Resize(w.own, len(w.lines))
+	for j, s := range slopes {
+		line := w.layout.Owners[s.Atom]
+		if s.Atom == line {
+			w.own[line][s.Param], w.unknowns = len(w.unknowns), append(w.unknowns, unknown{line, s.Param, j})
+		}
+		w.unknownOf[j] = w.own[line][s.Param]
+	}
+}
+
+// linearise sets the Gauss-Newton system at the last lines evaluated.
+func (w *fitter) linearise() {
+	slopes, k := w.layout.Slopes, len(w.layout.Atoms)
+	n := len(slopes)
+	w.basis.Derive(&w.gram)
+	w.mixed, w.projected = append(w.mixed[:0], w.gram.Mixed...), append(w.projected[:0], w.gram.Derived...)
+	w.removeOverlap(w.mixed, w.overlap.Plain, w.overlap.First)
+	w.removeOverlap(w.projected, w.overlap.First, w.overlap.First)
+	dense.Forward(w.factor, k, w.mixed, n)
+	dense.AddGram(w.projected, -1, w.mixed, w.mixed, k, n)
+	w.outer = vec.Zeros(w.outer, k*k)
+	dense.AddGram(w.outer, 1, w.amplitudes, w.amplitudes, len(w.amplitudes)/k, k)
+	dense.Mirror(w.outer, k)
+	w.listUnknowns()
+	w.differentiate()
+
+	size := len(w.unknowns)
+	w.system.Reset(size)
+	for i, a := range w.unknownOf {
+		outer := w.outer[slopes[i].Atom*k:][:k]
+		for j := i; j < n; j++ {
+			b, h := w.unknownOf[j], real(w.projected[i*n+j]*outer[slopes[j].Atom])
+			if a == b && i != j {
+				h *= 2
+			}
+			w.system.Matrix[min(a, b)*size+max(a, b)] += h
+		}
+	}
+	w.system.Scale(w.isFixed)
+}
+
+// isFixed reports whether an unknown is not free, or is pressed against a boundary.
+func (w *fitter) isFixed(i int) bool {
+	u := w.unknowns[i]
+	var direction model.Point
+	direction[u.param] = w.system.Descent[i]
+	return !(w.lines[u.line].Free &^ w.Blocked(w.lines[u.line].At, direction)).Has(u.param)
+}
+
+// differentiate sets the descent direction alone.
+func (w *fitter) differentiate() {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	w.basis.Moments(&w.moments, w.residual)
+	w.system.Descent = vec.Zeros(w.system.Descent, len(w.unknowns))
+	for j, s := range w.layout.Slopes {
+		for l := range len(w.amplitudes) / k {
+			w.system.Descent[w.unknownOf[j]] += vec.Inner(w.amplitudes[l*k+s.Atom], w.moments.First[l*n+j])
+		}
+	}
+}
+
+// propose sets the trial lines, and returns the step's longest part in bins. No line may land on an edge.
+func (w *fitter) propose(lines []model.Line, step []float64) (longest float64) {
+	w.steps = vec.Zeros(w.steps, len(lines))
+	for i, u := range w.unknowns {
+		reach := tuning.Reach / w.Aperture[u.param]
+		w.steps[u.line][u.param] = max(-reach, min(reach, step[i]))
+		longest = max(longest, math.Abs(step[i])*w.Aperture[u.param])
+	}
+	w.trial = append(w.trial[:0], lines...)
+	for i, line := range lines {
+		if w.trial[i].At = w.Move(line.At, w.steps[i]); line.Free == 0 || w.Atoms(w.trial[i]) != w.Atoms(line) {
+			w.trial[i] = line
+		}
+	}
+	return longest
+}
+
+// finish copies out the linearised state.
+func (w *fitter) finish(lines []model.Line) *Fit {
+	f := w.newFit(lines, w.toLines(w.layout, lines, w.amplitudes), slices.Clone(w.residual))
+	f.SplitGains = w.splitGains()
+	w.checkResolved(f)
+	w.finished = f
+	return f
+}
+
+// splitGains is a score test. Two close lines span a′ and a″ as well as a, so it adds up the residual's energy along
+// those. For evenly spread samples, the part of a″ outside a has the energy 0.8·‖a‖²·(mean ω²)².
+func (w *fitter) splitGains() []float64 {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	gains := make([]float64, len(w.lines))
+	for i, line := range w.lines {
+		for p := range w.Dims {
+			j, spread := p*k+i, math.Pi*math.Pi*w.Aperture[p]*w.Aperture[p]/3
+			first := model.RowEnergy(w.moments.First, j, n) / max(real(w.projected[j*n+j]), 1e-9*spread)
+			second := model.RowEnergy(w.moments.Second, j, model.Pairs(w.Dims)*k) / (0.8 * w.atomEnergy(i) * spread * spread)
+			gains[i] += float64(w.Atoms(line)) * (first + second)
+		}
+	}
+	return gains
+}

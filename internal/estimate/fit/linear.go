@@ -1,0 +1,164 @@
+package fit
+
+import (
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/newton"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// fitter holds the last lines that were evaluated, and what follows from them.
+type fitter struct {
+	*Data
+	basis  model.Basis
+	layout *model.Layout
+	lines  []model.Line
+	// finished is the fit whose linearisation the workspace still holds, if any.
+	finished *Fit
+	data     *complex128 // identifies the samples last evaluated
+
+	gram                 model.Gram
+	overlap              model.Moments // of the trend's polynomials
+	factor               []complex128  // of AᴴA
+	amplitudes, residual []complex128
+	energy               float64
+
+	// unknowns lists the parameters that the system solves for, and unknownOf has the one that each slope serves.
+	system    newton.System
+	unknowns  []unknown
+	unknownOf []int
+	own       [][model.MaxParams]int // each line's unknowns
+	steps     []model.Point
+	trial     []model.Line
+
+	moments                                    model.Moments
+	correction, mixed, projected, outer, spare []complex128
+	gradient                                   []float64
+}
+
+// unknown is a parameter of a line, and the slope of the line's own atom along it.
+type unknown struct{ line, param, slope int }
+
+func (w *fitter) reset(d *Data) {
+	w.Data, w.basis, w.lines, w.finished = d, d.Model.Basis(w.basis), w.lines[:0], nil
+}
+
+// evaluate fits the amplitudes of some lines to y, which must be free of trend, by the normal equations. It fails
+// if the lines are too close for double precision.
+func (w *fitter) evaluate(y []complex128, lines []model.Line) bool {
+	w.lines, w.finished, w.data = w.lines[:0], nil, &y[0]
+	w.basis.Set(lines)
+	w.layout = w.basis.Layout()
+	k := len(w.layout.Atoms)
+	w.basis.Gram(&w.gram)
+	w.factor = append(w.factor[:0], w.gram.Plain...)
+	if w.TrendTerms > 0 {
+		w.basis.Moments(&w.overlap, w.trend.values)
+		w.removeOverlap(w.factor, w.overlap.Plain, w.overlap.Plain)
+	}
+	if !dense.Cholesky(w.factor, k) {
+		return false
+	}
+	for i := range k {
+		if pivot := real(w.factor[i*k+i]); pivot*pivot < tuning.LeastPivot*w.atomEnergy(i) {
+			return false
+		}
+	}
+	w.amplitudes = w.basis.Correlate(w.amplitudes, y)
+	dense.Solve(w.factor, k, w.amplitudes)
+	w.residual = w.basis.Residual(w.residual, y, w.amplitudes)
+	w.trend.remove(w.residual)
+	if w.energy = vec.Energy(w.residual); w.energy < tuning.RefineShare*w.Total {
+		w.refine()
+	}
+	w.lines = append(w.lines, lines...)
+	return true
+}
+
+// refine takes a step of iterative refinement.
+func (w *fitter) refine() {
+	w.correction = w.basis.Correlate(w.correction, w.residual)
+	dense.Solve(w.factor, len(w.layout.Atoms), w.correction)
+	vec.AddRows(w.amplitudes, []complex128{1}, w.correction, 0)
+	w.spare = w.basis.Residual(w.spare, w.residual, w.correction)
+	w.residual, w.spare = w.spare, w.residual
+	w.trend.remove(w.residual)
+	w.energy = vec.Energy(w.residual)
+}
+
+func (w *fitter) atomEnergy(atom int) float64 {
+	return real(w.gram.Plain[atom*(len(w.layout.Atoms)+1)])
+}
+
+// removeOverlap projects the trend out of a Gram matrix, given the trend's moments with its rows and its columns.
+func (w *fitter) removeOverlap(gram, left, right []complex128) {
+	for term := range w.TrendTerms {
+		rows, columns := len(left)/w.TrendTerms, len(right)/w.TrendTerms
+		for i, u := range left[term*rows:][:rows] {
+			for j, v := range right[term*columns:][:columns] {
+				gram[i*columns+j] -= u * vec.Conj(v)
+			}
+		}
+	}
+}
+
+// revisit makes a fit of the whole data the last one evaluated.
+func (w *fitter) revisit(f *Fit) bool { return f.Freedom >= 1 && w.evaluate(w.Detrended, f.Lines) }
+
+// twin returns the other atom of a line, or its own if it has one only.
+func (w *fitter) twin(line int) int {
+	if at := slices.Index(w.layout.Owners[len(w.lines):], line); at >= 0 {
+		return len(w.lines) + at
+	}
+	return line
+}
+
+// Contributions returns each line's extra sum of squares: the energy that the residual would gain without it, if
+// the others stayed where they are.
+func (d *Data) Contributions(f *Fit) []float64 {
+	if f.contributions != nil || len(f.Lines) == 0 {
+		return f.contributions
+	}
+	w := &d.fitter
+	f.contributions = make([]float64, len(f.Lines))
+	if !slices.Equal(w.lines, f.Lines) && !w.revisit(f) {
+		return f.contributions
+	}
+	k := len(w.layout.Atoms)
+	w.spare = vec.Resize(w.spare, k*k)
+	dense.InverseFactor(w.spare, w.factor, k)
+	inverse := func(i, j int) (sum complex128) { // of AᴴA
+		for row := max(i, j) * k; row < k*k; row += k {
+			sum += vec.Conj(w.spare[row+i]) * w.spare[row+j]
+		}
+		return sum
+	}
+	for i := range f.Lines {
+		own := real(inverse(i, i))
+		f.contributions[i] = f.Strength(i) / own
+		if j := w.twin(i); j != i { // the same form for a 2×2 block, whose two amplitudes are conjugates
+			cross := inverse(i, j)
+			f.contributions[i] = (own*f.Strength(i) - vec.Inner(f.squares(i), cross)) / (2 * (own*own - vec.Abs2(cross)))
+		}
+	}
+	return f.contributions
+}
+
+// squares returns Σ s² over a line's amplitudes.
+func (f *Fit) squares(line int) (sum complex128) {
+	for at := line; at < len(f.Amplitudes); at += len(f.Lines) {
+		sum += f.Amplitudes[at] * f.Amplitudes[at]
+	}
+	return sum
+}
+
+// GramFactor returns the Cholesky factor of AᴴA for a fit's lines, valid until the next fit, or nil if it has none.
+func (d *Data) GramFactor(f *Fit) []complex128 {
+	if len(f.Lines) == 0 || !d.fitter.revisit(f) {
+		return nil
+	}
+	return d.fitter.factor
+}

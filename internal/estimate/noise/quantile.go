@@ -1,0 +1,28 @@
+package noise
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// UpperQuantile returns the value that n·F(n, freedom) exceeds with the given chance. With infinite freedom that
+// is χ² with n degrees of freedom.
+func UpperQuantile(n, freedom, chance float64) float64 {
+	known := freedom > 1e7
+	switch {
+	case n == 2 && known:
+		return -2 * math.Log(chance)
+	case n == 2:
+		return freedom * math.Expm1(-2*math.Log(chance)/freedom)
+	case n >= 200 && freedom >= 200: // Paulson's approximation; the exact inverses are slow here
+		z, a, b := -distuv.UnitNormal.Quantile(chance), 2/(9*n), 2/(9*freedom)
+		lead, half, last := (1-b)*(1-b)-z*z*b, (1-a)*(1-b), (1-a)*(1-a)-z*z*a
+		return n * math.Pow((half+math.Sqrt(half*half-lead*last))/lead, 3)
+	case known:
+		return 2 * mathext.GammaIncRegCompInv(n/2, chance)
+	}
+	kept := mathext.InvRegIncBeta(freedom/2, n/2, chance)
+	return freedom * (1 - kept) / kept
+}

@@ -1,0 +1,68 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Reliable reports whether the search needs no second opinion: the record is long, and its gaps make no sidelobe
+// high enough to be taken for a line.
+func (s *Search) Reliable() bool { return s.reliable }
+
+// Misfit returns the η at which atomic-norm minimisation just keeps the best fit's lines: each shrinks by as much
+// as the test asks of it.
+func (s *Search) Misfit() float64 {
+	best := s.record.Best
+	if len(best.Lines) == 0 {
+		return math.Inf(1)
+	}
+	// In coloured noise the shrinkage must cover the highest floor.
+	shrinkage := s.Typical(best)
+	if s.FloorOf(best).Coloured() {
+		shrinkage = max(shrinkage, slices.Max(s.Scanner(best).Periodogram().Power)*2/float64(s.Parts*s.Samples))
+	}
+	energy := best.Energy
+	for _, contribution := range s.Contributions(best) {
+		share := 1.0
+		if s.reliable { // under its own weight a line costs 1/(1 + Np) of what noise does
+			share = max(0.1, min(1, 2/(1+float64(s.Order)*contribution/s.Total)))
+		}
+		energy += min(share*shrinkage, 0.9*contribution)
+	}
+	return math.Sqrt(energy)
+}
+
+// Explains reports whether a solver's atoms hold nothing new: each is beside a line of the best fit, and they are as
+// many as its atoms. Where the search is reliable they may be fewer, since RAM passes over weak lines.
+func (s *Search) Explains(atoms []model.Line) bool {
+	own, _ := s.AtomsOf(s.record.Best)
+	for _, atom := range atoms {
+		if !model.Near(s.Space, atom.At, own, 0.5) {
+			return false
+		}
+	}
+	return len(atoms) == len(own) || len(atoms) < len(own) && s.reliable
+}
+
+// Offer searches from a solver's atoms, given with their energies.
+func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []float64) {
+	if s.record.Best.Exact {
+		return
+	}
+	var start []model.Line
+	for _, i := range fit.Ranked(len(atoms), func(i int) float64 { return strengths[i] }) {
+		if line := s.Listed(atoms[i].At, 0.1); !model.Near(s.Space, line.At, start, tuning.CancellingGap) {
+			start = append(start, line)
+		}
+	}
+	if !s.Long() {
+		s.descendFrom(ctx, start)
+	} else if f := s.Fit(ctx, start, tuning.Loose); f != nil {
+		s.considerIfWhite(s.searchLong(ctx, s.prune(ctx, f)))
+	}
+}

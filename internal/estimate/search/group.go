@@ -1,0 +1,122 @@
+package search
+
+import (
+	"context"
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// groupRadius is in Fourier bins.
+const groupRadius = 2 * tuning.CloseBy
+
+// group is the lines of a long record near a place, and the data less all the other lines.
+type group struct {
+	place   model.Line
+	members []int
+	lines   []model.Line
+	data    []complex128
+}
+
+func (s *Search) groupAt(f *fit.Fit, place model.Line) group {
+	g := group{place: place}
+	for i, other := range f.Lines {
+		if s.Apart(place.At, other.At) < groupRadius {
+			g.members = append(g.members, i)
+		}
+	}
+	g.lines, g.data = s.Isolate(f, g.members)
+	return g
+}
+
+// edit collects changes to groups of a fit that do not overlap.
+type edit struct {
+	*Search
+	fit           *fit.Fit
+	replaced      []bool
+	added, places []model.Line
+}
+
+func (s *Search) newEdit(f *fit.Fit) *edit {
+	return &edit{Search: s, fit: f, replaced: make([]bool, len(f.Lines))}
+}
+
+// touches reports whether a change was made within so many bins of a place.
+func (e *edit) touches(place model.Line, bins float64) bool {
+	return model.Near(e.Space, place.At, e.places, bins)
+}
+
+func (e *edit) replace(place model.Line, members []int, with []model.Line) {
+	for _, i := range members {
+		e.replaced[i] = true
+	}
+	e.added, e.places = append(e.added, with...), append(e.places, place)
+}
+
+func (e *edit) apply() (lines start) {
+	for i, line := range e.fit.Lines {
+		if !e.replaced[i] {
+			lines = append(lines, line)
+		}
+	}
+	return append(lines, e.added...)
+}
+
+// penalised is the energy that a fit of a group leaves, plus the threshold of each of its lines.
+func (e *edit) penalised(lines []model.Line, energy float64) float64 {
+	for _, line := range lines {
+		energy += e.Threshold(e.fit, line)
+	}
+	return energy
+}
+
+// improve makes the best of some changes to a group, if it must or if that is better than leaving the group alone.
+func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) {
+	var best *fit.Fit
+	toBeat := math.Inf(1)
+	if !must {
+		toBeat = e.penalised(g.lines, e.fit.Energy)
+	}
+	for _, start := range starts {
+		local := e.FitTo(ctx, g.data, start, tuning.Loose)
+		if local == nil || local.Unresolved >= 0 {
+			continue
+		}
+		if cost := e.penalised(local.Lines, local.Energy); cost < toBeat {
+			best, toBeat = local, cost
+		}
+	}
+	if best != nil {
+		e.replace(g.place, g.members, best.Lines)
+	}
+}
+
+// regroup tries one more line at each of the near peaks and at each line that looks like two. It returns the lines
+// with the changes that pass the test.
+func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Line) (lines start, changed bool) {
+	places := near
+	for i, line := range f.Lines {
+		if f.SplitGains[i] > tuning.Lenient*s.Threshold(f, line) {
+			places = append(places, line)
+		}
+	}
+	e := s.newEdit(f)
+	for n, place := range places {
+		if e.touches(place, 2*groupRadius) || ctx.Err() != nil || len(f.Lines)+len(e.places) >= s.MostLines() {
+			continue
+		}
+		g := s.groupAt(f, place)
+		var starts []start
+		if n < len(near) {
+			starts = s.additions(g.lines, place.At)
+		}
+		nearness := func(i int) float64 { return -s.Apart(place.At, g.lines[i].At) }
+		if closest := fit.Ranked(len(g.lines), nearness); len(closest) > 0 {
+			starts = append(starts, s.splits(g.lines, closest[0])...)
+		}
+		e.improve(ctx, g, starts, false)
+	}
+	return e.apply(), len(e.places) > 0
+}

@@ -1,0 +1,87 @@
+// Package search looks for the set of lines that a test ranks best, for any model. It adds lines at the residual's
+// peaks, splits and removes them, and fits all of them again after each move, as in the RELAX method of J. Li and
+// P. Stoica, IEEE Trans. Signal Processing 44(2), 1996.
+package search
+
+import (
+	"context"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/stepwise"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Search is the state of one search. It is not safe for concurrent use.
+type Search struct {
+	*detect.Detector
+	record   stepwise.Record[*fit.Fit]
+	reliable bool
+
+	peaks       []model.Peak
+	gram        model.Gram
+	correlation []complex128
+}
+
+// New returns a search that has found no lines yet. A count that least squares cannot meet is left to the test.
+func New(d *fit.Data, t detect.Test) *Search {
+	if t.Lines > d.MostLines() {
+		t.Lines = 0
+	}
+	s := &Search{Detector: detect.New(d, t), reliable: d.Long() && d.Model.Sidelobe().Height < tuning.ReliableSidelobe}
+	s.restart(d.Empty())
+	return s
+}
+
+func (s *Search) restart(f *fit.Fit) { s.record.Best, s.record.Score = f, s.Score(f) }
+
+// Run searches from the best fit so far. If ctx ends, the best fit then stands.
+func (s *Search) Run(ctx context.Context) {
+	if s.Long() {
+		s.restart(s.searchLong(ctx, s.record.Best))
+	} else {
+		s.addClearPeaks(ctx)
+		s.sweep(ctx)
+	}
+	s.unmask(ctx)
+}
+
+// consider keeps a fit if it is the best so far, and reports whether it is enough better to search on for.
+func (s *Search) consider(f *fit.Fit) bool {
+	return !(f.Cancelling && s.Lines > 0) && s.record.Offer(f, s.Score(f), s.Margin())
+}
+
+// considerIfWhite is consider for a long record, where the score can rank a fit only if it leaves white noise, or
+// leaves less with no more lines.
+func (s *Search) considerIfWhite(f *fit.Fit) bool {
+	best := s.record.Best
+	return (len(f.Lines) <= len(best.Lines) && f.Energy <= best.Energy || !s.FloorOf(f).Coloured()) && s.consider(f)
+}
+
+// Best returns the best fit so far.
+func (s *Search) Best() *fit.Fit { return s.WithTrend(s.record.Best) }
+
+// explained reports whether the best fit leaves only a small part of the data.
+func (s *Search) explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
+
+// Finish returns the best fit, converged.
+func (s *Search) Finish(ctx context.Context) *fit.Fit {
+	f := s.record.Best
+	if final := s.Fit(ctx, f.Lines, tuning.Tight); final != nil && (!final.Cancelling || s.Lines == 0) {
+		f = final.KeepNoise(f)
+	}
+	// Two lines that run into each other describe one whose amplitude varies. In a long record, where few tones
+	// are steady, so do any two that are unresolved.
+	for s.Lines == 0 && (f.Cancelling || f.Unresolved >= 0 && s.Long()) {
+		joined := s.Fit(ctx, without(f.Lines, f.Unresolved), tuning.Tight)
+		// If the rest are too close even to fit, the largest are the ones that cancel.
+		for order := fit.Ranked(len(f.Lines), f.Strength); joined == nil; {
+			order = order[1:]
+			rest, _ := f.Pick(order)
+			joined = s.Fit(ctx, rest, tuning.Tight)
+		}
+		f = joined.KeepFloor(f)
+	}
+	return s.WithTrend(f)
+}

@@ -1,0 +1,98 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/stepwise"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// addClearPeaks adds the plainly significant lines of a short record, many at a time.
+func (s *Search) addClearPeaks(ctx context.Context) {
+	for before := -1; s.record.Improvements > before && ctx.Err() == nil; {
+		before = s.record.Improvements
+		best := s.record.Best
+		switch clear, near := s.clearPeaks(best, 1, tuning.CloseBy); {
+		case len(near) > 0: // the clear peaks may be sidelobes of these
+			s.bestOf(ctx, s.growths(best))
+		case len(clear) > 0:
+			if next := s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Loose); next != nil {
+				s.consider(next)
+			}
+		}
+	}
+}
+
+// sweep searches a short record one line at a time, from its best fit.
+func (s *Search) sweep(ctx context.Context) {
+	s.record.Sweep(ctx, steps{s}, tuning.Rounds, func() int { return max(len(s.record.Best.Lines), s.Lines) + s.lookahead() })
+}
+
+// lookahead is shorter where a missed line could hardly hide the others.
+func (s *Search) lookahead() int {
+	sparse := s.explained() && 2*len(s.record.Best.Lines) <= s.MostLines()
+	if s.Samples > tuning.FewSamples || s.Snapshots >= s.Samples || sparse {
+		return tuning.Lookahead
+	}
+	return tuning.FarLookahead
+}
+
+// Crowded reports whether the data may hold more lines than Run can pick apart.
+func (s *Search) Crowded(noiseKnown bool) bool {
+	const few = tuning.FewSamples
+	best, m := s.record.Best, s.Samples
+	switch {
+	case best.Exact || s.Long() || s.Cells > tuning.ShortScan || s.MostLines() < 4,
+		s.Snapshots > min(m/2, tuning.ManySnapshots):
+		return false
+	case noiseKnown:
+		return m <= 2*few && s.Exceeds(best, s.NoiseStd)
+	case 2*len(best.Lines) > s.MostLines() || !s.explained() && s.Dispersion(best) > tuning.VeryDispersed:
+		return m <= 2*few
+	}
+	return !s.explained() && (m <= few/2 || s.Fill < 0.9 && m <= few)
+}
+
+// crowd is the number of lines that a search of crowded data goes up to.
+func (s *Search) crowd() int { return int(math.Ceil(tuning.CrowdShare * float64(s.MostLines()))) }
+
+// Deepen searches crowded data: it adds nearly as many lines as the data can identify, however insignificant, and
+// then exchanges some of them for others.
+func (s *Search) Deepen(ctx context.Context) {
+	s.exchange(ctx, stepwise.Grow(ctx, steps{s}, s.record.Best, s.crowd))
+}
+
+// exchange removes a few lines and adds as many, for as long as that fits better.
+func (s *Search) exchange(ctx context.Context, f *fit.Fit) {
+	before := s.record.Improvements
+	for cycle := 0; ; cycle++ {
+		lower := s.record.Shrink(ctx, steps{s}, f, tuning.ExchangeDepth)
+		if s.record.Best.Exact || cycle == tuning.ExchangeCycles || len(f.Lines) < s.crowd() {
+			break
+		}
+		next := stepwise.Grow(ctx, steps{s}, lower, s.crowd)
+		if next.Energy > 0.9*f.Energy {
+			break
+		}
+		f = next
+	}
+	if s.record.Improvements > before {
+		s.sweep(ctx)
+	}
+}
+
+// descendFrom searches from the first few of some lines, strongest first.
+func (s *Search) descendFrom(ctx context.Context, lines []model.Line) {
+	if f := s.Fit(ctx, lines[:min(len(lines), s.crowd())], tuning.Loose); f != nil {
+		if s.consider(f) {
+			s.sweep(ctx)
+		}
+		if !s.record.Best.Exact {
+			s.exchange(ctx, f)
+		}
+	}
+}

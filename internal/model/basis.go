@@ -1,0 +1,130 @@
+package model
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+)
+
+// Basis is the M×K matrix A of some lines' atoms, and the M×J matrix A′ of their derivatives. It is not safe for
+// concurrent use.
+type Basis interface {
+	// Set changes the lines.
+	Set(lines []Line)
+	// Layout describes the columns. It is valid until the next Set.
+	Layout() *Layout
+	// Correlate returns Aᴴx for each snapshot of x, in dst if it fits.
+	Correlate(dst, x []complex128) []complex128
+	// Moments correlates x with A and its derivatives.
+	Moments(dst *Moments, x []complex128)
+	// Residual returns y − As for each snapshot, in dst if it fits. dst must not be y.
+	Residual(dst, y, s []complex128) []complex128
+	// Gram sets g.Plain. Derive then sets the other two.
+	Gram(g *Gram)
+	Derive(g *Gram)
+	// Conjugate returns the conjugate of A by rows, valid until the next Set.
+	Conjugate() []complex128
+	// Jacobian returns [A A′] by rows, in dst if it fits.
+	Jacobian(dst []complex128) []complex128
+}
+
+// Layout describes the columns of a Basis.
+type Layout struct {
+	// Atoms has each line's own atom, in the lines' order, and then any others. Owners has each one's line.
+	Atoms  []Line
+	Owners []int
+	// Slopes describes A′: every atom along the first scanned parameter, then along any second one, and then the
+	// other free parameters. A derivative is along the step that Move takes from the atom's line.
+	Slopes []Slope
+}
+
+// Slope is an atom's derivative along one parameter.
+type Slope struct{ Atom, Param int }
+
+// Set makes the layout that of one atom for each line.
+func (l *Layout) Set(lines []Line, dims int) {
+	l.Atoms, l.Owners, l.Slopes = append(l.Atoms[:0], lines...), l.Owners[:0], l.Slopes[:0]
+	for i := range lines {
+		l.Owners = append(l.Owners, i)
+	}
+	for p := range MaxParams {
+		for i := range lines {
+			if p < dims || lines[i].Free.Has(p) {
+				l.Slopes = append(l.Slopes, Slope{i, p})
+			}
+		}
+	}
+}
+
+// Moments holds Aᴴx, A′ᴴx and A″ᴴx, each a snapshot at a time. A″ has every atom's second derivative in each
+// Pair of scanned parameters in turn.
+type Moments struct {
+	Plain, First, Second []complex128
+	// Storage backs the three.
+	Storage []complex128
+}
+
+// Cut makes the three moments of so many snapshots follow each other in Storage.
+func (m *Moments) Cut(l *Layout, dims, snapshots int) {
+	plain, first := snapshots*len(l.Atoms), snapshots*len(l.Slopes)
+	m.Storage = vec.Resize(m.Storage, plain+first+plain*Pairs(dims))
+	m.Plain, m.First, m.Second = m.Storage[:plain], m.Storage[plain:plain+first], m.Storage[plain+first:]
+}
+
+// Jets sets dst[k] to the jet of ‖a_kᴴx‖², for a basis with no other slopes than the scanned ones.
+func (m *Moments) Jets(dst []Jet, dims int) {
+	clear(dst)
+	k := len(dst)
+	for l := 0; l*k < len(m.Plain); l++ {
+		first, second := m.First[l*dims*k:], m.Second[l*Pairs(dims)*k:]
+		for i, b := range m.Plain[l*k:][:k] {
+			jet := &dst[i]
+			jet.Value += vec.Abs2(b)
+			for p := range dims {
+				b1 := first[p*k+i]
+				jet.Slope[p] += 2 * vec.Inner(b, b1)
+				jet.Curvature[p] += 2 * (vec.Inner(b, second[p*k+i]) + vec.Abs2(b1))
+			}
+			if dims == 2 {
+				jet.Curvature[2] += 2 * (vec.Inner(b, second[2*k+i]) + vec.Inner(first[i], first[k+i]))
+			}
+		}
+	}
+}
+
+// Gram holds AᴴA, AᴴA′ and A′ᴴA′ in full, by rows.
+type Gram struct {
+	Plain, Mixed, Derived []complex128
+	// Complete says that all three are set, so that Derive has nothing to do.
+	Complete bool
+}
+
+// Jet is a real function's value, gradient and Hessian in the scanned parameters.
+type Jet struct {
+	Value float64
+	Slope [MaxDims]float64
+	// Curvature is indexed by Pair.
+	Curvature [3]float64
+}
+
+// Pair numbers the second derivatives: those along one parameter come first.
+func Pair(p, q int) int {
+	if p == q {
+		return p
+	}
+	return 2
+}
+
+// Pairs returns the number of second derivatives.
+func Pairs(dims int) int { return dims * (dims + 1) / 2 }
+
+// Magnitude returns a Hessian in two parameters with each eigenvalue replaced by its size, or by least if that is more.
+func Magnitude(h [3]float64, least float64) [3]float64 {
+	mean, radius := (h[0]+h[1])/2, math.Hypot((h[0]-h[1])/2, h[2])
+	high, low := max(math.Abs(mean+radius), least), max(math.Abs(mean-radius), least)
+	var ratio float64
+	if radius > 0 {
+		ratio = (high - low) / (2 * radius)
+	}
+	return [3]float64{(high+low)/2 + ratio*(h[0]-mean), (high+low)/2 + ratio*(h[1]-mean), ratio * h[2]}
+}

@@ -1,0 +1,261 @@
+package grid
+
+import (
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// chunks is the number of parts into which a long sum is split. It is fixed,
+// so that rounding does not depend on the number of cores.
+const chunks = 8
+
+// basis applies the steering matrix of a long record without forming it, from two short tables of phasors.
+type basis struct {
+	*Model
+	layout model.Layout
+	freqs  []float64
+
+	// All three hold conjugates, K to a row.
+	fine, coarse []complex128
+	explicit     []complex128
+	formed       bool
+
+	weighted, scratch []complex128
+}
+
+// Basis implements model.Model.
+func (g *Model) Basis(spare model.Basis) model.Basis {
+	b, ok := spare.(*basis)
+	if !ok {
+		b = new(basis)
+	}
+	b.Model = g
+	return b
+}
+
+func (b *basis) Set(lines []model.Line) {
+	b.layout.Set(lines, 1)
+	b.setFrequencies(model.Frequencies(b.freqs, lines))
+}
+
+func (b *basis) Layout() *model.Layout { return &b.layout }
+
+func (b *basis) setFrequencies(freqs []float64) {
+	b.freqs, b.formed = append(b.freqs[:0], freqs...), false
+	if b.sparse() {
+		return
+	}
+	b.fine = b.fillPowers(b.fine, b.blockSize, 0, 1)
+	b.coarse = b.fillPowers(b.coarse, len(b.starts)-1, b.positions[0], b.blockSize)
+}
+
+// sparse reports whether a phasor for each entry costs less than the tables.
+func (b *basis) sparse() bool { return b.small() && len(b.positions) < b.blockSize+len(b.starts) }
+
+// fillPowers tabulates the conjugate atoms at first, first+step, and so on. It
+// doubles the table at each stage, so rounding errors barely add up.
+func (b *basis) fillPowers(table []complex128, rows, first, step int) []complex128 {
+	k := len(b.freqs)
+	table, b.scratch = vec.Resize(table, rows*k), vec.Resize(b.scratch, k)
+	b.fillRow(table, first)
+	for done := 1; done < rows; done *= 2 {
+		b.fillRow(b.scratch, done*step)
+		for r := range min(done, rows-done) {
+			vec.Mul(table[(done+r)*k:][:k], table[r*k:], b.scratch)
+		}
+	}
+	return table
+}
+
+func (b *basis) fillRow(row []complex128, position int) {
+	for i, f := range b.freqs {
+		row[i] = trig.Phasor(f, float64(-position))
+	}
+}
+
+func (b *basis) Conjugate() []complex128 {
+	if b.formed {
+		return b.explicit
+	}
+	k := len(b.freqs)
+	b.explicit, b.formed = vec.Resize(b.explicit, len(b.positions)*k), true
+	if b.sparse() {
+		for m, t := range b.positions {
+			b.fillRow(b.explicit[m*k:], t)
+		}
+		return b.explicit
+	}
+	for h := range len(b.starts) - 1 {
+		for m := b.starts[h]; m < b.starts[h+1]; m++ {
+			vec.Mul(b.explicit[m*k:][:k], b.coarse[h*k:], b.fine[int(b.offsets[m])*k:])
+		}
+	}
+	return b.explicit
+}
+
+// forChunks calls task on runs of blocks, and returns how many runs there were.
+func (b *basis) forChunks(work int, task func(chunk, from, to int)) int {
+	blocks := len(b.starts) - 1
+	if !parallel.Worthwhile(work) {
+		task(0, 0, blocks)
+		return 1
+	}
+	parallel.For(chunks, func(c int) { task(c, c*blocks/chunks, (c+1)*blocks/chunks) })
+	return chunks
+}
+
+func (b *basis) Correlate(dst, x []complex128) []complex128 {
+	m, k := len(b.positions), len(b.freqs)
+	snapshots := len(x) / m
+	dst = vec.Zeros(dst, snapshots*k)
+	if b.small() {
+		a := b.Conjugate()
+		for l := range snapshots {
+			vec.AddRows(dst[l*k:][:k], x[l*m:][:m], a, k)
+		}
+		return dst
+	}
+	stride := len(dst) + k + 4 // the spare values keep chunks off each other's cache lines
+	b.scratch = vec.Zeros(b.scratch, chunks*stride)
+	one := []complex128{1}
+	used := b.forChunks(len(x)*k, func(chunk, from, to int) {
+		sums := b.scratch[chunk*stride:]
+		block := sums[len(dst):][:k]
+		for h := from; h < to; h++ {
+			first, last := b.starts[h], b.starts[h+1]
+			for l := 0; l < snapshots && first < last; l++ {
+				clear(block)
+				vec.AddRowsAt(block, x[l*m+first:l*m+last], b.fine, b.offsets[first:], k)
+				vec.Mul(block, block, b.coarse[h*k:])
+				vec.AddRows(sums[l*k:][:k], one, block, 0)
+			}
+		}
+	})
+	for chunk := range used {
+		vec.AddRows(dst, one, b.scratch[chunk*stride:], 0)
+	}
+	return dst
+}
+
+func (b *basis) Jacobian(dst []complex128) []complex128 {
+	k, conjugate := len(b.freqs), b.Conjugate()
+	dst = vec.Resize(dst, 2*len(conjugate))
+	for i, omega := range b.omega {
+		row := dst[2*i*k:]
+		for j, a := range conjugate[i*k:][:k] {
+			row[j], row[k+j] = vec.Conj(a), complex(omega*imag(a), omega*real(a))
+		}
+	}
+	return dst
+}
+
+func (b *basis) Moments(dst *model.Moments, x []complex128) {
+	dst.Storage = b.moments(dst.Storage, x)
+	dst.Cut(&b.layout, 1, len(x)/len(b.positions))
+}
+
+// moments returns Aᴴx, A′ᴴx and A″ᴴx one after the other, in dst if they fit.
+func (b *basis) moments(dst, x []complex128) []complex128 {
+	n := len(x)
+	b.weighted = vec.Resize(b.weighted, 3*n)
+	copy(b.weighted, x)
+	for start := 0; start < n; start += len(b.positions) {
+		x, first, second := x[start:], b.weighted[n+start:], b.weighted[2*n+start:]
+		for i, omega := range b.omega {
+			first[i], second[i] = complex(omega*imag(x[i]), -omega*real(x[i])), vec.Times(-omega*omega, x[i])
+		}
+	}
+	return b.Correlate(dst, b.weighted)
+}
+
+func (b *basis) Residual(dst, y, s []complex128) []complex128 {
+	m, k := len(b.positions), len(b.freqs)
+	snapshots := len(y) / m
+	dst = vec.Resize(dst, len(y))
+	if b.small() {
+		a := b.Conjugate()
+		for l := range snapshots {
+			vec.Dots(dst[l*m:][:m], s[l*k:][:k], a, k)
+		}
+		subtractFrom(dst, y)
+		return dst
+	}
+	b.scratch = vec.Resize(b.scratch, chunks*(k+4))
+	b.forChunks(len(y)*k, func(chunk, from, to int) {
+		local := b.scratch[chunk*(k+4):][:k]
+		for h := from; h < to; h++ {
+			first, last := b.starts[h], b.starts[h+1]
+			for l := 0; l < snapshots && first < last; l++ {
+				for i, z := range b.coarse[h*k:][:k] {
+					local[i] = vec.Conj(z) * s[l*k+i]
+				}
+				part := dst[l*m+first : l*m+last]
+				vec.DotsAt(part, local, b.fine, b.offsets[first:], k)
+				subtractFrom(part, y[l*m+first:])
+			}
+		}
+	})
+	return dst
+}
+
+func subtractFrom(x, y []complex128) {
+	for i, v := range y[:len(x)] {
+		x[i] = v - x[i]
+	}
+}
+
+// Gram reads a long record's three matrices off the transform of its mask, at a cost that does not depend on M.
+func (b *basis) Gram(g *model.Gram) {
+	k := len(b.freqs)
+	g.Complete = !b.small()
+	if b.small() {
+		a := b.Conjugate()
+		g.Plain = conjugateGram(g.Plain, a, a, len(b.positions), k, 1)
+		return
+	}
+	g.Plain, g.Mixed, g.Derived = vec.Resize(g.Plain, k*k), vec.Resize(g.Mixed, k*k), vec.Resize(g.Derived, k*k)
+	mask := b.maskTransform()
+	row := func(i int) {
+		for j := i; j < k; j++ {
+			g0, g1, g2 := mask.At(b.freqs[i] - b.freqs[j])
+			g.Plain[i*k+j], g.Mixed[i*k+j], g.Derived[i*k+j] = g0, -g1, -g2
+		}
+	}
+	parallel.ForWork(k, 200*k*k, row)
+	for j := range k {
+		for i := range j {
+			g.Plain[j*k+i], g.Derived[j*k+i] = vec.Conj(g.Plain[i*k+j]), vec.Conj(g.Derived[i*k+j])
+			g.Mixed[j*k+i] = -vec.Conj(g.Mixed[i*k+j])
+		}
+	}
+}
+
+func (b *basis) Derive(g *model.Gram) {
+	if g.Complete {
+		return
+	}
+	m, k, a := len(b.positions), len(b.freqs), b.Conjugate()
+	b.weighted = append(b.weighted[:0], a...)
+	for i, omega := range b.omega {
+		vec.Scale(vec.Floats(b.weighted[i*k:][:k]), omega)
+	}
+	g.Mixed = conjugateGram(g.Mixed, a, b.weighted, m, k, 1i)
+	g.Derived = conjugateGram(g.Derived, b.weighted, b.weighted, m, k, 1)
+	g.Complete = true
+}
+
+// conjugateGram returns factor·conj(aᴴb) in full, where aᴴb is Hermitian.
+func conjugateGram(dst, a, b []complex128, m, k int, factor complex128) []complex128 {
+	dst = vec.Zeros(dst, k*k)
+	dense.AddGram(dst, 1, a, b, m, k)
+	for i := range k {
+		for j := i; j < k; j++ {
+			v := dst[i*k+j]
+			dst[j*k+i], dst[i*k+j] = factor*v, factor*vec.Conj(v)
+		}
+	}
+	return dst
+}
