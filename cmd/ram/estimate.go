@@ -115,7 +115,7 @@ func (r *request) read(ctx context.Context) (*formats.Data, error) {
 		r.settings.Indices, r.settings.Length = data.Positions, cmp.Or(r.settings.Length, data.Length)
 	}
 	r.settleRate(&data.Info)
-	return data, r.readRows(ctx, data)
+	return data, r.setRows(ctx, data)
 }
 
 // settleRate makes info and the settings agree on the rate. The flag wins, and

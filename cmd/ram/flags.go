@@ -29,7 +29,7 @@ type request struct {
 	json, csv, verbose     bool
 	fill, plot, plotPasses string
 
-	rowOptions []rowOption
+	rowFiles []rowFile
 }
 
 // addFlags gives cmd its flags, which its help lists in groups. Those that other languages share come from

@@ -63,8 +63,8 @@ func (r *request) setOptions(flags *pflag.FlagSet) error {
 			}
 		}
 		text := flags.Lookup(o.Flag()).Value.String()
-		if rowReaders[o.Kind] != nil {
-			if err := r.planRows(flags, rowOption{Option: o, text: text}); err != nil {
+		if o.Kind.PerRow() && o.Kind != schema.Indices {
+			if err := r.planRows(flags, o, text); err != nil {
 				return err
 			}
 			continue

@@ -34,6 +34,7 @@ def overlay_ram(work):
 def test_each_kind_needs_only_its_row(tmp_path):
     replaced = overlay_ram(tmp_path)
     replaced[ROOT / "cmd/internal/schema/trial.go"] = TRIAL / "rows.go"
+    replaced[ROOT / "cmd/ram/trial.go"] = TRIAL / "columns.go"
     overlay = tmp_path / "overlay.json"
     env = {**os.environ, "CGO_ENABLED": "0", "GOFLAGS": f"-overlay={overlay}"}
 

@@ -28,7 +28,7 @@ const (
 // Kinds of options.
 const (
 	Size         Kind = "size"          // int64: bytes, which may be written as 2GiB
-	RowFloats    Kind = "row_floats"    // []float64, one a row; in the command, a column of the data's file
+	RowFloats    Kind = "row_floats"    // []float64, one a row; in the command, one of its fileColumns
 	RowLabels    Kind = "row_labels"    // []int, likewise; the command and Python number the labels from 0
 	RowPoints    Kind = "row_points"    // [][]float64, 1 to 3 coordinates a row; in the command, a file
 	RowComplexes Kind = "row_complexes" // []complex128, one a row; in the command, a file

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 Y = np.arange(1.0, 7)
-TABLE = "time,err,y,site\n0,0.5,1,9\n1,0.25,2,4\n2,2,3,9\n3,1,4,7\n"
+TABLE = "time,err,y,site\n0,0.5,1,a\n1,0.25,2,b\n2,2,3,a\n3,1,4,b\n"
 
 
 def received(result):
@@ -42,7 +42,7 @@ def files(tmp_path, monkeypatch):
     np.save("y.npy", np.outer(Y, np.ones(8)))
     np.savetxt("xy.txt", np.column_stack([Y, -Y]))
     np.savetxt("wide.txt", np.ones((6, 4)))
-    np.savetxt("short.txt", np.ones((5, 2)))
+    np.savetxt("short.txt", np.column_stack([Y, -Y])[1:] / 4)
     np.save("gains.npy", Y - 1j * Y)
 
 
@@ -101,7 +101,8 @@ def test_points_and_gains_from_arrays_and_files():
 def test_columns_of_the_file_are_no_channels(columns):
     printed, got = report(f"estimate - {columns} --start 1")
     assert (got["TFloats"], got["Data"]) == ([0.25, 2, 1], "3 1 2")
-    assert printed["t_ints"] == [0, 1, 2]
+    first, second, third = printed["t_ints"]
+    assert first == third != second
 
 
 def test_columns_show_only_where_a_line_has_a_value():
@@ -143,6 +144,7 @@ def test_help():
         ("estimate - --t-floats sigma", '"sigma"'),
         ("estimate - --t-floats err --frame 2", "--t-floats and --frame"),
         ("estimate - --t-points xy.txt", "is for ram doa"),
+        ("doa y.npy --t-points short.txt --start 2", "5 rows but the data has 6"),
         ("doa y.npy --t-points wide.txt", "1, 2 or 3"),
         ("doa y.npy --t-gains short.txt", "5 rows but the data has 6"),
     ],

@@ -1,0 +1,5 @@
+package main
+
+func init() {
+	fileColumns["t_floats"], fileColumns["t_labels"] = fileColumns["errors"], fileColumns["group"]
+}
