@@ -11,7 +11,7 @@ NATIVE  := $(if $(filter scs,$(TAGS)),scs,$(if $(TAGS),blas))
 # A shared library is compiled afresh, so the tests take the quicker, portable one unless told otherwise.
 LIBRAM_TEST_TAGS ?=
 
-.PHONY: libram stage install dist wheel wheel-test test-c test-python python-env python-overhead check-outside image-test
+.PHONY: libram stage install dist wheel wheel-test test-libram test-c test-python python-env python-overhead check-outside image-test
 
 BUILD_COMMAND = VERSION=$(VERSION) GOFLAGS="-trimpath $$GOFLAGS" scripts/command.sh
 
@@ -37,6 +37,8 @@ stage: $(NATIVE)
 	PACKAGES='./cmd/ram ./cmd/ram-bench ./cmd/libram' scripts/licenses.sh $(STAGE)/share/licenses/gridless $(TAGS)
 	mkdir -p $(STAGE)/share/doc/gridless
 	cp -R docs/. cmd/libram/example/tones.c $(STAGE)/share/doc/gridless
+	mkdir -p $(STAGE)/share/gridless
+	tar -c --exclude='*.mex*' matlab/+gridless | tar -x -C $(STAGE)/share/gridless
 
 install: stage ## copy the commands and the C library to PREFIX (default /usr/local)
 	mkdir -p '$(DESTDIR)$(PREFIX)'
@@ -71,8 +73,10 @@ C_TEST := build/test-c
 compile_c = $(CC) -std=c99 -Wall -Wextra -Werror -pedantic -pthread $(1) -o $(C_TEST)/$(2) \
 	$$(PKG_CONFIG_PATH='$(CURDIR)/$(C_TEST)/lib/pkgconfig' pkg-config --cflags --libs libram) -lm
 
-test-c: blas $(filter scs,$(LIBRAM_TEST_TAGS)) ## the C example and the tests of the C interface
+test-libram: blas $(filter scs,$(LIBRAM_TEST_TAGS))
 	$(call place_libram,$(C_TEST),$(LIBRAM_TEST_TAGS))
+
+test-c: test-libram ## the C example and the tests of the C interface
 	$(call compile_c,cmd/libram/example/tones.c,tones)
 	$(C_TEST)/tones >$(C_TEST)/tones.txt
 	diff cmd/libram/example/tones.txt $(C_TEST)/tones.txt

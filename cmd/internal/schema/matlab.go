@@ -1,0 +1,3 @@
+package schema
+
+//go:generate go run ./matlab ../../../matlab/+gridless

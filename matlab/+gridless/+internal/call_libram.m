@@ -1,0 +1,35 @@
+function r = call_libram(call, data, varargin)
+% Runs ram_estimate or ram_doa, and turns its code into an error or a warning.
+persistent built
+if ~isequal(built, true)
+    built = ~isempty(dir(fullfile(fileparts(mfilename('fullpath')), ['libram_mex.' mexext])));
+end
+if ~built
+    error('gridless:unsupported', 'gridless.%s: the MEX file is not built; run gridless.build', call);
+elseif nargin < 2 || ~(isnumeric(data) || islogical(data)) || ~ismatrix(data)
+    error('gridless:data', 'gridless.%s: the data must be a numeric vector or matrix', call);
+end
+members = gridless.internal.read_options(call, varargin);
+data = full(double(data));
+if isvector(data)
+    data = data(:);
+end
+is_complex = ~isreal(data);
+if is_complex
+    data = reshape(gridless.internal.interleave(data), [], size(data, 2));
+end
+
+[r, code, message] = gridless.internal.libram_mex(call, data, is_complex, members);
+message = ['gridless.' call ': ' regexprep(message, '^ram: ', '')];
+if code < 0
+    reasons = {'data', 'options', 'unsupported', 'memory', 'forked', 'internal'};  % in ram.h's order
+    error(['gridless:' reasons{min(-code, end)}], '%s', message);
+elseif isempty(r)
+    error('gridless:timeout', '%s before there was a result', message);
+elseif code > 0
+    warning('gridless:incomplete', '%s; the result is the best so far', message);
+end
+for k = 1:numel(r.warnings)
+    warning('gridless:doubtful', 'gridless.%s: %s', call, r.warnings{k});
+end
+end
