@@ -35,7 +35,8 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		firstPublishedSeed))
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
 	a.output.addFlags(root)
-	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(), a.certify(), a.show(),
+	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(),
+		a.certify(), a.show(),
 		&cobra.Command{Use: speed.WorkerCommand, Hidden: true, RunE: func(*cobra.Command, []string) error {
 			return speed.Work(ctx, os.Stdin, stdout)
 		}})
@@ -86,7 +87,8 @@ func (a *app) measure(benchmark func(*report.Report) error, faults ...error) err
 	if err := benchmark(r); err != nil {
 		return err
 	}
-	if r.Tables = slices.DeleteFunc(r.Tables, func(t *report.Table) bool { return len(t.Rows) == 0 }); len(r.Tables) == 0 {
+	r.Tables = slices.DeleteFunc(r.Tables, func(t *report.Table) bool { return len(t.Rows) == 0 })
+	if len(r.Tables) == 0 {
 		return errors.New("these flags leave nothing to run")
 	}
 	return a.deliver(r)

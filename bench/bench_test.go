@@ -66,7 +66,8 @@ func TestUnfinishedRunsAreBounds(t *testing.T) {
 		"missed the gap": "compare --solvers interior --lengths 12 --passes 1 --tolerance 1e-300 --limit 1m",
 	} {
 		for _, table := range reportOf(t, line).Tables[:2] {
-			if cell(table, 0, "median").Relation != ">" || cell(table, 0, "note").Text != note || *cell(table, 0, "draws").Value != 1 {
+			if cell(table, 0, "median").Relation != ">" || cell(table, 0, "note").Text != note ||
+				*cell(table, 0, "draws").Value != 1 {
 				t.Errorf("%s: %v", line, table.Rows[0])
 			}
 		}
@@ -76,7 +77,8 @@ func TestUnfinishedRunsAreBounds(t *testing.T) {
 func TestScaleIsRedrawnFromItsSavedReport(t *testing.T) {
 	saved, picture := filepath.Join(t.TempDir(), "scale.json"), filepath.Join(t.TempDir(), "scale.svg")
 	r := reportOf(t, "scale --sizes 512:128:20 --draws 1 --method refined", "--save", saved)
-	if got := cell(r.Tables[0], 0, "lines").String() + " " + cell(r.Tables[0], 0, "all found").String(); got != "20 100%" {
+	got := cell(r.Tables[0], 0, "lines").String() + " " + cell(r.Tables[0], 0, "all found").String()
+	if got != "20 100%" {
 		t.Errorf("lines and all found: %s", got)
 	}
 	if want := "ram-bench scale --sizes 512:128:20 --draws 1 --method refined --seed 1"; r.Command != want {
@@ -86,7 +88,8 @@ func TestScaleIsRedrawnFromItsSavedReport(t *testing.T) {
 	if err := r.WriteMarkdown(&want); err != nil {
 		t.Fatal(err)
 	}
-	if status, got, stderr := call(t.Context(), "show --markdown", saved, "--plot", picture); status != 0 || got != want.String() {
+	if status, got, stderr := call(t.Context(), "show --markdown", saved, "--plot", picture); status != 0 ||
+		got != want.String() {
 		t.Errorf("show: status %d, %s\n%s", status, stderr, got)
 	}
 	if _, err := os.Stat(picture); err != nil {
@@ -99,7 +102,8 @@ func TestScaleIsRedrawnFromItsSavedReport(t *testing.T) {
 
 func TestACutOffRunClaimsNothingAboutItsLines(t *testing.T) {
 	table := reportOf(t, "scale --sizes 8192:2048:200 --method ram --limit 1ms").Tables[0]
-	if cell(table, 0, "median").Relation != ">" || cell(table, 0, "all found").Value != nil || cell(table, 0, "lines").Value != nil {
+	if cell(table, 0, "median").Relation != ">" || cell(table, 0, "all found").Value != nil ||
+		cell(table, 0, "lines").Value != nil {
 		t.Errorf("row: %v", table.Rows[0])
 	}
 }
@@ -165,7 +169,8 @@ func TestBadUsageNamesItsCause(t *testing.T) {
 		"baseline --python absent/python": "make bench-venv",
 		"show bench.go":                   "not a report",
 	} {
-		if status, stdout, stderr := call(t.Context(), line); status != 2 || stdout != "" || !strings.Contains(stderr, cause) {
+		if status, stdout, stderr := call(t.Context(), line); status != 2 || stdout != "" ||
+			!strings.Contains(stderr, cause) {
 			t.Errorf("%s: status %d, %q", line, status, stderr)
 		}
 	}

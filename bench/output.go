@@ -73,7 +73,8 @@ func (a *app) deliver(r *report.Report) error {
 
 func (a *app) show() *cobra.Command {
 	return &cobra.Command{
-		Use: "show REPORT.json", Short: "Print or draw a saved report, without running it again", Args: cobra.ExactArgs(1),
+		Use: "show REPORT.json", Short: "Print or draw a saved report, without running it again",
+		Args: cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			a.output.inputs = args
 			if err := a.output.check(); err != nil {

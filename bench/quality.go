@@ -43,8 +43,10 @@ func (a *app) paper() *cobra.Command {
 	known := []string{"example", "transition", "doa"}
 	parts := addParts(cmd, known)
 	var grid quality.Grid
-	cmd.Flags().IntSliceVar(&grid.Lines, "lines", []int{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}, "the phase transition's numbers of lines")
-	cmd.Flags().Float64SliceVar(&grid.Separations, "separations", []float64{0.1, 0.3, 0.6, 1, 1.5, 2}, "the phase transition's least separations, times N")
+	cmd.Flags().IntSliceVar(&grid.Lines, "lines", []int{2, 4, 6, 8, 10, 12, 14, 16, 18, 20},
+		"the phase transition's numbers of lines")
+	cmd.Flags().Float64SliceVar(&grid.Separations, "separations", []float64{0.1, 0.3, 0.6, 1, 1.5, 2},
+		"the phase transition's least separations, times N")
 	return a.sweep(cmd, "100, and 20 for each cell of the phase transition",
 		func() error { return errors.Join(among("part", *parts, known), grid.Validate()) },
 		func(ctx context.Context, s quality.Sweep, r *report.Report) error {

@@ -24,7 +24,8 @@ func (a *app) addPlan(cmd *cobra.Command, draws int, limit time.Duration) func()
 	cmd.Flags().IntVar(&draws, "draws", draws, "the most draws of each case")
 	cmd.Flags().DurationVar(&limit, "limit", limit, "the time at which a run is cut off")
 	return func() (speed.Plan, error) {
-		return speed.Plan{Seed: a.seed, Draws: draws, Limit: limit, Progress: a.progress}, errors.Join(positive("draws", draws), positive("limit", limit))
+		return speed.Plan{Seed: a.seed, Draws: draws, Limit: limit, Progress: a.progress},
+			errors.Join(positive("draws", draws), positive("limit", limit))
 	}
 }
 
@@ -40,18 +41,21 @@ func parseSize(text string) (speed.Size, error) {
 
 func (a *app) compare() *cobra.Command {
 	var c speed.Comparison
-	cmd := &cobra.Command{Use: "compare", Short: "Time each solver to the same certified gap, by length", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "compare", Short: "Time each solver to the same certified gap, by length",
+		Args: cobra.NoArgs}
 	plan := a.addPlan(cmd, 5, 15*time.Second)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&c.Solvers, "solvers", speed.SolverNames(), "the solvers to time")
-	flags.IntSliceVar(&c.Lengths, "lengths", []int{32, 64, 128, 256, 512, 1024, 4096, 16384, 65536, 262144}, "the lengths N")
+	flags.IntSliceVar(&c.Lengths, "lengths", []int{32, 64, 128, 256, 512, 1024, 4096, 16384, 65536, 262144},
+		"the lengths N")
 	flags.IntVar(&c.MaxDense, "max-dense", 1024, "the greatest length for the dense solvers")
 	flags.Float64Var(&c.Tolerance, "tolerance", 1e-4, "each pass's relative gap")
 	flags.IntVar(&c.Passes, "passes", 10, "the most passes of RAM")
 	cmd.RunE = func(*cobra.Command, []string) (err error) {
 		c.Plan, err = plan()
 		c.Lengths = ascending(c.Lengths)
-		faults := []error{err, among("solver", c.Solvers, speed.SolverNames()), positive("passes", c.Passes), positive("max-dense", c.MaxDense)}
+		faults := []error{err, among("solver", c.Solvers, speed.SolverNames()), positive("passes", c.Passes),
+			positive("max-dense", c.MaxDense)}
 		if !(c.Tolerance > 0 && c.Tolerance < 1) {
 			faults = append(faults, errors.New("--tolerance must be between 0 and 1"))
 		}
@@ -65,7 +69,8 @@ func (a *app) compare() *cobra.Command {
 
 func (a *app) throughput() *cobra.Command {
 	var t speed.Throughput
-	cmd := &cobra.Command{Use: "throughput", Short: "Count problems a second, and their latency, by number of workers", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "throughput", Short: "Count problems a second, and their latency, by number of workers",
+		Args: cobra.NoArgs}
 	workers := []int{runtime.GOMAXPROCS(0)}
 	for count := 1; count < workers[0]; count *= 2 {
 		workers = append(workers, count)
@@ -86,7 +91,8 @@ func (a *app) throughput() *cobra.Command {
 }
 
 func (a *app) scale() *cobra.Command {
-	cmd := &cobra.Command{Use: "scale", Short: "Time whole estimates of long records, with their peak memory", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "scale", Short: "Time whole estimates of long records, with their peak memory",
+		Args: cobra.NoArgs}
 	plan := a.addPlan(cmd, 5, time.Minute)
 	var defaults []string
 	for _, s := range speed.ScaleSizes {
@@ -117,13 +123,15 @@ func (a *app) againstPython(cmd *cobra.Command, draws int, known, packages []str
 	benchmark func(speed.Plan, *report.Report, outside.Python, []string) error,
 ) *cobra.Command {
 	plan, parts := a.addPlan(cmd, draws, 5*time.Minute), addParts(cmd, known)
-	path := cmd.Flags().String("python", "build/bench-venv/bin/python", "the interpreter; \"make bench-venv\" makes the default")
+	path := cmd.Flags().String("python", "build/bench-venv/bin/python",
+		"the interpreter; \"make bench-venv\" makes the default")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		p, planErr := plan()
 		python := outside.Python{Path: *path}
 		versions, err := python.Versions(cmd.Context(), packages...)
 		if err != nil {
-			err = fmt.Errorf("this needs Python with the packages %v: run `make bench-venv`, or name another with --python (%w)", packages, err)
+			err = fmt.Errorf("this needs Python with the packages %v: run `make bench-venv`, "+
+				"or name another with --python (%w)", packages, err)
 		}
 		return a.measure(func(r *report.Report) error {
 			maps.Copy(r.Machine.Versions, versions)
@@ -134,7 +142,8 @@ func (a *app) againstPython(cmd *cobra.Command, draws int, known, packages []str
 }
 
 func (a *app) baseline() *cobra.Command {
-	cmd := &cobra.Command{Use: "baseline", Short: "Time auto and scs against the same loop in CVXPY, and against NumPy's FFT", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "baseline",
+		Short: "Time auto and scs against the same loop in CVXPY, and against NumPy's FFT", Args: cobra.NoArgs}
 	return a.againstPython(cmd, 3, speed.BaselineParts, []string{"cvxpy", "scs", "numpy", "scipy"},
 		func(p speed.Plan, r *report.Report, python outside.Python, parts []string) error {
 			return p.Baseline(cmd.Context(), r, python, parts)

@@ -31,7 +31,8 @@ func readPair(low, high C.double) [2]float64 { return [2]float64{float64(low), f
 func readChoice[T ~string](to *T, name string, value *C.char, choices ...string) error {
 	text := C.GoString(value)
 	if last := len(choices) - 1; text != "" && !slices.Contains(choices, text) {
-		return fmt.Errorf("ram: unknown %s %q; use %s or %s", name, text, strings.Join(choices[:last], ", "), choices[last])
+		return fmt.Errorf("ram: unknown %s %q; use %s or %s", name, text, strings.Join(choices[:last], ", "),
+			choices[last])
 	}
 	*to = T(text)
 	return nil

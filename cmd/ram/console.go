@@ -129,5 +129,6 @@ func progressBar(done, total int, elapsed time.Duration) string {
 	const cells = 30
 	share := min(float64(done)/float64(total), 1)
 	left := time.Duration(float64(elapsed) * (1/share - 1))
-	return fmt.Sprintf("[%-*s] %d of %d frames, %v left", cells, strings.Repeat("=", int(share*cells)), done, total, left.Round(time.Second))
+	return fmt.Sprintf("[%-*s] %d of %d frames, %v left", cells, strings.Repeat("=", int(share*cells)), done, total,
+		left.Round(time.Second))
 }

@@ -84,7 +84,8 @@ func TestBadInputGetsOneMessage(t *testing.T) {
 			args[i] = names.Replace(args[i])
 		}
 		r := execute(t, strings.NewReader(""), args...)
-		if r.status != 2 || r.out != "" || strings.Count(r.messages, "\n") != 1 || strings.Count(r.messages, "ram: ") != 1 || !strings.Contains(r.messages, want) {
+		if r.status != 2 || r.out != "" || strings.Count(r.messages, "\n") != 1 ||
+			strings.Count(r.messages, "ram: ") != 1 || !strings.Contains(r.messages, want) {
 			t.Errorf("ram %s gave %+v, want status 2 and one message with %q", line, r, want)
 		}
 	}
@@ -98,7 +99,8 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
 
 func TestFailureToPrintIsAnError(t *testing.T) {
-	for _, args := range [][]string{{"estimate", referenceFile("noisy-full")}, {"estimate", referenceFile("noisy-full"), "--frame", "8"}, {"simulate"}} {
+	for _, args := range [][]string{{"estimate", referenceFile("noisy-full")},
+		{"estimate", referenceFile("noisy-full"), "--frame", "8"}, {"simulate"}} {
 		var messages strings.Builder
 		if status := run(t.Context(), args, newConsole(nil, fullDisk{}, &messages)); status != 2 {
 			t.Errorf("%v: exit status %d", args, status)

@@ -29,7 +29,8 @@ func newEstimate(c *console) *cobra.Command {
 	return newCommand(&request{console: c}, &cobra.Command{
 		Use:   "estimate FILE",
 		Short: "Find the spectral lines in a signal",
-		Long:  "Find the spectral lines in a signal. Rows are samples; columns are snapshots or channels.\n" + aboutFiles,
+		Long: "Find the spectral lines in a signal. Rows are samples; columns are snapshots or channels.\n" +
+			aboutFiles,
 		Example: `  ram estimate samples.npy --rate 48000 --plot lines.png
   ram estimate co2.csv --detrend 2 --time-unit y --fill filled.csv
   ram estimate mains.wav --frame 400 --json`,
@@ -40,7 +41,8 @@ func newDOA(c *console) *cobra.Command {
 	return newCommand(&request{console: c, isArray: true}, &cobra.Command{
 		Use:   "doa FILE",
 		Short: "Find the directions of sources at a linear array",
-		Long:  "Find the directions of sources at a linear array, in degrees from broadside.\nRows are sensors; columns are snapshots.\n" + aboutFiles,
+		Long: "Find the directions of sources at a linear array, in degrees from broadside.\n" +
+			"Rows are sensors; columns are snapshots.\n" + aboutFiles,
 		Example: `  ram doa snapshots.mat --plot sources.png
   ram doa sparse.npy --indices 0,1,2,3,7,11 --spacing 0.45
   ram doa covariance.npy --covariance 1000 --json`,
@@ -54,7 +56,8 @@ func newCommand(r *request, cmd *cobra.Command) *cobra.Command {
 		case len(args) == 0 || args[0] == "":
 			return fmt.Errorf("name the file to read, or - for standard input; see ram %s --help", cmd.Name())
 		case len(args) > 1:
-			return fmt.Errorf("one file is read at a time, but both %q and %q were given; write a list as 1,2 and a switch as --transpose=false", args[0], args[1])
+			return fmt.Errorf("one file is read at a time, but both %q and %q were given; "+
+				"write a list as 1,2 and a switch as --transpose=false", args[0], args[1])
 		}
 		return nil
 	}
@@ -102,7 +105,9 @@ func (r *request) runWhole(ctx context.Context) error {
 
 // read loads the file, and takes from it the settings that no flag gave.
 func (r *request) read(ctx context.Context) (*formats.Data, error) {
-	stop := r.showProgress(func(elapsed time.Duration) string { return fmt.Sprintf("reading, %v", elapsed.Round(time.Second)) })
+	stop := r.showProgress(func(elapsed time.Duration) string {
+		return fmt.Sprintf("reading, %v", elapsed.Round(time.Second))
+	})
 	defer stop()
 	data, err := await(ctx, func() (*formats.Data, error) { return formats.Read(r.path, r.reading) })
 	if err != nil {
@@ -110,7 +115,8 @@ func (r *request) read(ctx context.Context) (*formats.Data, error) {
 	}
 	if data.Positions != nil {
 		if r.settings.Indices != nil {
-			return nil, errors.New("both --indices and the file's time column place the rows; leave out --indices, or add --time-column none")
+			return nil, errors.New("both --indices and the file's time column place the rows; leave out --indices, " +
+				"or add --time-column none")
 		}
 		r.settings.Indices, r.settings.Length = data.Positions, cmp.Or(r.settings.Length, data.Length)
 	}
@@ -202,7 +208,9 @@ func (r *request) shortfall(status ram.Status) error {
 	case status.Complete():
 		return nil
 	case status == ram.TimedOut:
-		return incomplete(fmt.Sprintf("time ran out after %v, so this is the best result so far; raise --timeout", r.timeout))
+		return incomplete(fmt.Sprintf("time ran out after %v, so this is the best result so far; raise --timeout",
+			r.timeout))
 	}
-	return incomplete("a solver missed its tolerance, so this is the best result so far; raise --max-iterations or --tolerance, or try another --solver")
+	return incomplete("a solver missed its tolerance, so this is the best result so far; " +
+		"raise --max-iterations or --tolerance, or try another --solver")
 }

@@ -18,13 +18,15 @@ func TestPassesHaveTheRecordedObjectives(t *testing.T) {
 	for _, name := range reference.Names {
 		t.Run(name, func(t *testing.T) {
 			c := reference.Load(name)
-			got := report(t, "estimate", referenceFile(name), "--method", "ram", "--eta", fmt.Sprint(c.Eta), "--max-passes", fmt.Sprint(reference.MaxPasses))
+			got := report(t, "estimate", referenceFile(name), "--method", "ram", "--eta", fmt.Sprint(c.Eta),
+				"--max-passes", fmt.Sprint(reference.MaxPasses))
 			// Rounding can move the stop of a noiseless case by one pass.
 			if extra := len(got.Passes) - len(c.Passes); extra != 0 && (c.Eta > 0 || extra*extra > 1) {
 				t.Errorf("%d passes, want %d", len(got.Passes), len(c.Passes))
 			}
 			for i, pass := range got.Passes[:min(len(got.Passes), len(c.Passes))] {
-				if want := c.Passes[i]; pass.Epsilon != want.Epsilon || math.Abs(pass.Objective/want.Objective-1) > 1e-5 || pass.Gap > 1e-6 {
+				if want := c.Passes[i]; pass.Epsilon != want.Epsilon ||
+					math.Abs(pass.Objective/want.Objective-1) > 1e-5 || pass.Gap > 1e-6 {
 					t.Errorf("pass %d is %+v, want ε %v and objective %v", i+1, pass, want.Epsilon, want.Objective)
 				}
 			}
@@ -45,7 +47,9 @@ func TestEachCosineIsListedOnce(t *testing.T) {
 }
 
 func plane(t *testing.T, sensors int, spacing, angle float64) string {
-	return save(t, sensors, 1, func(n, _ int) complex128 { return tone(spacing * float64(n) * math.Sin(angle*math.Pi/180)) })
+	return save(t, sensors, 1, func(n, _ int) complex128 {
+		return tone(spacing * float64(n) * math.Sin(angle*math.Pi/180))
+	})
 }
 
 func TestAnglesHaveTheRightSign(t *testing.T) {
@@ -115,13 +119,15 @@ func TestSolverStoppedEarlySaysSo(t *testing.T) {
 		if name == "auto" {
 			continue // it may turn to another solver
 		}
-		args := []string{"estimate", referenceFile("noisy-gaps"), "--method", "ram", "--max-passes", "3", "--solver", name, "--max-iterations", "2", "--json"}
+		args := []string{"estimate", referenceFile("noisy-gaps"), "--method", "ram", "--max-passes", "3", "--solver",
+			name, "--max-iterations", "2", "--json"}
 		if strings.HasPrefix(name, "scs") && !cscs.Available {
 			mentions(t, expect(t, 2, args...).messages, "no SCS", "make build")
 			continue
 		}
 		r := expect(t, 3, args...)
-		if got := decode[printed](t, r.out); got.Status != "tolerance_missed" || len(got.Passes) < 2 || got.Passes[0].Solver != name {
+		if got := decode[printed](t, r.out); got.Status != "tolerance_missed" || len(got.Passes) < 2 ||
+			got.Passes[0].Solver != name {
 			t.Errorf("%s gave %+v", name, got)
 		}
 		mentions(t, r.messages, "missed its tolerance", "--max-iterations")
@@ -140,7 +146,8 @@ func TestTimeoutPrintsTheBestSoFar(t *testing.T) {
 }
 
 func TestPassLimitIsAnOrdinaryResult(t *testing.T) {
-	if got := report(t, "estimate", referenceFile("noisy-64"), "--method", "ram", "--max-passes", "2"); got.Status != "pass_limit" || len(got.Passes) != 2 {
+	got := report(t, "estimate", referenceFile("noisy-64"), "--method", "ram", "--max-passes", "2")
+	if got.Status != "pass_limit" || len(got.Passes) != 2 {
 		t.Errorf("got %+v", got)
 	}
 }

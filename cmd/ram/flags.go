@@ -94,7 +94,8 @@ func (r *request) frameNoun() string {
 func (r *request) check(flags *pflag.FlagSet) error {
 	if err := cmp.Or(
 		r.setOptions(flags),
-		checkBounds(flags, between("frame", 1, ram.MaxLength), between("hop", 1, unbounded), between("workers", 1, unbounded)),
+		checkBounds(flags, between("frame", 1, ram.MaxLength), between("hop", 1, unbounded),
+			between("workers", 1, unbounded)),
 		checkConflicts(flags, r.conflicts()...),
 	); err != nil {
 		return err

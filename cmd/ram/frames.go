@@ -44,7 +44,8 @@ func (r *request) runFrames(ctx context.Context) error {
 	r.setThreads(0)
 	defer runtime.KeepAlive(make([]byte, ballast))
 	r.framing.Hop = cmp.Or(r.framing.Hop, r.framing.Length)
-	t := &tracking{request: r, reporter: r.newReporter(in.info), axes: r.axes(in.info), track: plot.Track{IsArray: r.isArray}}
+	t := &tracking{request: r, reporter: r.newReporter(in.info), axes: r.axes(in.info),
+		track: plot.Track{IsArray: r.isArray}}
 
 	limited, cancel := r.withTimeout(ctx)
 	defer cancel()
@@ -57,7 +58,9 @@ func (r *request) runFrames(ctx context.Context) error {
 	if in.rows >= r.framing.Length {
 		total = (in.rows-r.framing.Length)/r.framing.Hop + 1
 	}
-	stop := r.showProgress(func(elapsed time.Duration) string { return progressBar(int(t.frames.Load()), total, elapsed) })
+	stop := r.showProgress(func(elapsed time.Duration) string {
+		return progressBar(int(t.frames.Load()), total, elapsed)
+	})
 	_, err = await(ctx, func() (struct{}, error) {
 		return struct{}{}, estimate(limited, in, r.framing, &r.settings, func(frame ram.Frame) error {
 			err := ctx.Err()
@@ -126,7 +129,8 @@ func (t *tracking) finish(ctx context.Context, in *recording, err error) error {
 	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return incomplete(fmt.Sprintf("time ran out after %v and %s; raise --timeout", t.timeout, count(frames, "frame")))
+		return incomplete(fmt.Sprintf("time ran out after %v and %s; raise --timeout", t.timeout,
+			count(frames, "frame")))
 	case err != nil:
 		return err
 	case t.failed == frames:

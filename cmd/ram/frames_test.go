@@ -24,7 +24,8 @@ func TestConcurrentFramesComeInOrder(t *testing.T) {
 	}
 	mentions(t, r.messages, "left out 3 samples")
 	mentions(t, expect(t, 0, "estimate", path, "--frame", "16", "--workers", "1").out, "start", "  48  ", "0.4")
-	if table := expect(t, 0, "estimate", path, "--frame", "16", "--csv").out; !strings.HasPrefix(table, "start,frequency,") || strings.Count(table, "\n") != 5 {
+	table := expect(t, 0, "estimate", path, "--frame", "16", "--csv").out
+	if !strings.HasPrefix(table, "start,frequency,") || strings.Count(table, "\n") != 5 {
 		t.Errorf("want a header and 4 rows, got:\n%s", table)
 	}
 }
@@ -38,7 +39,8 @@ func TestBadFrameIsReportedAmongTheOthers(t *testing.T) {
 	})
 	r := expect(t, 2, "estimate", path, "--frame", "16", "--json")
 	frames := decodeFrames(t, r.out)
-	if len(frames) != 4 || frames[1].Status != "error" || frames[1].Start != 16 || frames[1].Error == "" || frames[1].Lines == nil {
+	if len(frames) != 4 || frames[1].Status != "error" || frames[1].Start != 16 || frames[1].Error == "" ||
+		frames[1].Lines == nil {
 		t.Fatalf("got %+v", frames)
 	}
 	near(t, frames[3].frequencies(), 1e-9, 0.4)
@@ -55,7 +57,8 @@ func TestFramesOfAnArrayAreItsSnapshots(t *testing.T) {
 }
 
 func TestFramesStoppedEarlyGiveStatus3(t *testing.T) {
-	r := expect(t, 3, "estimate", referenceFile("noisy-64"), "--frame", "32", "--method", "anm", "--eta", "0.1", "--solver", "admm", "--max-iterations", "1")
+	r := expect(t, 3, "estimate", referenceFile("noisy-64"), "--frame", "32", "--method", "anm", "--eta", "0.1",
+		"--solver", "admm", "--max-iterations", "1")
 	mentions(t, r.messages, "in 2 of 2 frames")
 }
 

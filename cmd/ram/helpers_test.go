@@ -91,7 +91,9 @@ func decodeFrames(t *testing.T, text string) (frames []printed) {
 
 // strongest returns the report with only its n strongest lines.
 func (p printed) strongest(n int) printed {
-	p.Lines = slices.SortedFunc(slices.Values(p.Lines), func(a, b printedLine) int { return cmp.Compare(b.Amplitude, a.Amplitude) })
+	p.Lines = slices.SortedFunc(slices.Values(p.Lines), func(a, b printedLine) int {
+		return cmp.Compare(b.Amplitude, a.Amplitude)
+	})
 	p.Lines = p.Lines[:min(n, len(p.Lines))]
 	slices.SortFunc(p.Lines, func(a, b printedLine) int { return cmp.Compare(a.Frequency, b.Frequency) })
 	return p

@@ -25,7 +25,8 @@ func TestSeasonsInCarbonDioxide(t *testing.T) {
 }
 
 func TestMainsIsTracked(t *testing.T) {
-	frames := decodeFrames(t, expect(t, 0, "estimate", outside(t, "measured/mains.wav"), "--frame", "400", "--json").out)
+	frames := decodeFrames(t,
+		expect(t, 0, "estimate", outside(t, "measured/mains.wav"), "--frame", "400", "--json").out)
 	if len(frames) != 482 {
 		t.Errorf("%d frames, want 482", len(frames))
 	}

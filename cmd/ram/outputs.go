@@ -22,7 +22,8 @@ type output struct {
 // checkOutputs refuses, before any work is done, files that could not be written.
 func (r *request) checkOutputs(flags *pflag.FlagSet) error {
 	var named []output
-	for _, o := range []output{{"fill", r.fill, formats.CheckSave}, {"plot", r.plot, checkPlot}, {"plot-passes", r.plotPasses, checkPlot}} {
+	for _, o := range []output{{"fill", r.fill, formats.CheckSave}, {"plot", r.plot, checkPlot},
+		{"plot-passes", r.plotPasses, checkPlot}} {
 		if !flags.Changed(o.flag) {
 			continue
 		}

@@ -141,7 +141,8 @@ func parseDuration(o schema.Option, text string) (time.Duration, error) {
 // parseChoice takes an empty text for the default, as the library does.
 func parseChoice(o schema.Option, text string) (string, error) {
 	if last := len(o.Choices) - 1; text != "" && !slices.Contains(o.Choices, text) {
-		return "", fmt.Errorf("--%s is %q; use %s or %s", o.Flag(), text, strings.Join(o.Choices[:last], ", "), o.Choices[last])
+		return "", fmt.Errorf("--%s is %q; use %s or %s", o.Flag(), text, strings.Join(o.Choices[:last], ", "),
+			o.Choices[last])
 	}
 	return text, nil
 }

@@ -73,7 +73,9 @@ func (r *request) drawWhole(ctx context.Context, data *formats.Data, result *ram
 	if r.isArray {
 		passLabels.Frequency = "spatial frequency"
 	}
-	return errors.Join(err, r.draw(ctx, r.plotPasses, func() (*plot.Figure, error) { return plot.Passes(estimate, passLabels) }))
+	return errors.Join(err, r.draw(ctx, r.plotPasses, func() (*plot.Figure, error) {
+		return plot.Passes(estimate, passLabels)
+	}))
 }
 
 // trace adds a frame to the picture, at its middle.

@@ -61,7 +61,9 @@ func (in *recording) laterNotes() []string {
 	if in.stream == nil || in.busy.Load() {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(in.stream.Notes), func(note string) bool { return slices.Contains(in.info.Notes, note) })
+	return slices.DeleteFunc(slices.Clone(in.stream.Notes), func(note string) bool {
+		return slices.Contains(in.info.Notes, note)
+	})
 }
 
 func (in *recording) close() {

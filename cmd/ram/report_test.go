@@ -55,7 +55,8 @@ func TestCSVAgreesWithJSON(t *testing.T) {
 	}
 	for k, line := range lines {
 		for j, name := range rows[0] {
-			if want, isNumber := line[name].(float64); isNumber && rows[k+1][j] != strconv.FormatFloat(want, 'g', -1, 64) || line[name] == nil {
+			if want, isNumber := line[name].(float64); isNumber &&
+				rows[k+1][j] != strconv.FormatFloat(want, 'g', -1, 64) || line[name] == nil {
 				t.Errorf("line %d: %s is %q in CSV and %v in JSON", k, name, rows[k+1][j], line[name])
 			}
 		}
@@ -68,7 +69,8 @@ func TestTableNamesItsUnits(t *testing.T) {
 		fmt.Fprintf(&dated, "2024-02-%02d,%.15f\n", day, math.Cos(2*math.Pi*float64(day)/7))
 	}
 	path := saveText(t, "dated.csv", dated.String())
-	mentions(t, expect(t, 0, "estimate", path).out, "1 line from 28 real samples", "cycles/day", "0.1428571429", "period (day)", " 7 ")
+	mentions(t, expect(t, 0, "estimate", path).out, "1 line from 28 real samples", "cycles/day", "0.1428571429",
+		"period (day)", " 7 ")
 	mentions(t, expect(t, 0, "estimate", path, "--rate", "7").out, "cycles/unit")
 	sigmf := filepath.Join("internal", "formats", "testdata", "signal.sigmf")
 	mentions(t, expect(t, 0, "estimate", sigmf).out, "frequency (Hz)", "offsets from 915000000 Hz")
@@ -98,7 +100,8 @@ func TestDigitsFollowTheStandardError(t *testing.T) {
 func TestVersionNamesTheNativeParts(t *testing.T) {
 	out := expect(t, 0, "version").out
 	_, linked := lapack.Linked()
-	if strings.Contains(out, "OpenBLAS  not linked") == linked || strings.Contains(out, "SCS       not linked") == cscs.Available {
+	if strings.Contains(out, "OpenBLAS  not linked") == linked ||
+		strings.Contains(out, "SCS       not linked") == cscs.Available {
 		t.Errorf("with OpenBLAS %v and SCS %v:\n%s", linked, cscs.Available, out)
 	}
 }

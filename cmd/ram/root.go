@@ -85,7 +85,8 @@ func noCommand(root *cobra.Command, args []string) error {
 	if similar := root.SuggestionsFor(args[0]); len(similar) > 0 {
 		return fmt.Errorf("unknown command %q; try ram %s", args[0], similar[0])
 	}
-	return fmt.Errorf("unknown command %q; use ram estimate FILE for frequencies, or ram doa FILE for directions", args[0])
+	return fmt.Errorf("unknown command %q; use ram estimate FILE for frequencies, or ram doa FILE for directions",
+		args[0])
 }
 
 // explainFlag adds the cure to the flag parser's errors.

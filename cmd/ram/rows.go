@@ -21,9 +21,15 @@ type fileColumn struct {
 
 // fileColumns fill the options of these names, whether a flag chose the column or the reader did.
 var fileColumns = map[string]fileColumn{
-	"times":  {nil, func(d *formats.Data) any { return d.Times }},
-	"errors": {func(o *formats.Options, name string) { o.Errors = name }, func(d *formats.Data) any { return d.Errors }},
-	"group":  {func(o *formats.Options, name string) { o.Group = name }, func(d *formats.Data) any { return d.Groups }},
+	"times": {values: func(d *formats.Data) any { return d.Times }},
+	"errors": {
+		choose: func(o *formats.Options, name string) { o.Errors = name },
+		values: func(d *formats.Data) any { return d.Errors },
+	},
+	"group": {
+		choose: func(o *formats.Options, name string) { o.Group = name },
+		values: func(d *formats.Data) any { return d.Groups },
+	},
 }
 
 // fileReaders read the kinds of option whose flag names a file of its own. Each returns a slice.

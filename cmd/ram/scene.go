@@ -54,7 +54,8 @@ func (s *scene) addFlags(f *pflag.FlagSet) {
 	for _, list := range []string{"frequencies", "angles", "amplitudes", "phases"} {
 		f.Lookup(list).DefValue = "" // or the help shows "(default [])"
 	}
-	f.StringVar(&s.preset, "scene", "", "or one of the paper's experiments by `NAME`: example, crowded, array or coherent")
+	f.StringVar(&s.preset, "scene", "",
+		"or one of the paper's experiments by `NAME`: example, crowded, array or coherent")
 	f.Uint64Var(&s.seed, "seed", 1, "the same `SEED` gives the same data")
 }
 
@@ -64,13 +65,15 @@ func (s *scene) check(flags *pflag.FlagSet) error {
 	}
 	if err := checkBounds(flags,
 		between("lines", 0, ram.MaxLines), between("length", 2, ram.MaxLength), between("observed", 2, unbounded),
-		between("snapshots", 1, ram.MaxValues), between("noise-std", 0, 1e300), positive("rate", unbounded), positive("spacing", 1000),
+		between("snapshots", 1, ram.MaxValues), between("noise-std", 0, 1e300), positive("rate", unbounded),
+		positive("spacing", 1000),
 	); err != nil {
 		return err
 	}
 	const oneWay = "both place the lines; keep one"
 	if err := checkConflicts(flags,
-		conflict{"frequencies", "angles", oneWay}, conflict{"frequencies", "lines", oneWay}, conflict{"angles", "lines", oneWay},
+		conflict{"frequencies", "angles", oneWay}, conflict{"frequencies", "lines", oneWay},
+		conflict{"angles", "lines", oneWay},
 		conflict{"observed", "indices", "both choose the rows; keep one"},
 		conflict{"angles", "real", "an array's snapshots are complex; leave out --real"},
 		conflict{"angles", "rate", "an array has a spacing instead; use --spacing"},
@@ -93,7 +96,8 @@ func (s *scene) checkPreset(flags *pflag.FlagSet) (err error) {
 	s.isArray = s.preset == "array" || s.preset == "coherent"
 	flags.Visit(func(flag *pflag.Flag) {
 		if !slices.Contains([]string{"scene", "seed", "output", "truth", "json"}, flag.Name) {
-			err = fmt.Errorf("--scene and --%s cannot go together: a scene fixes all but the --seed; keep one", flag.Name)
+			err = fmt.Errorf("--scene and --%s cannot go together: a scene fixes all but the --seed; keep one",
+				flag.Name)
 		}
 	})
 	return err
@@ -134,7 +138,10 @@ func (s *scene) checkLines(flags *pflag.FlagSet) error {
 		flag        string
 		values      []float64
 		least, most float64
-	}{{"frequencies", s.frequencies, lowest, highest}, {"angles", s.angles, -90, 90}, {"amplitudes", s.amplitudes, 0, 1e300}, {"phases", s.phases, -1e9, 1e9}} {
+	}{
+		{"frequencies", s.frequencies, lowest, highest}, {"angles", s.angles, -90, 90},
+		{"amplitudes", s.amplitudes, 0, 1e300}, {"phases", s.phases, -1e9, 1e9},
+	} {
 		for _, value := range list.values {
 			if !(value >= list.least && value <= list.most) {
 				return fmt.Errorf("--%s has %g; give values from %g to %g", list.flag, value, list.least, list.most)
@@ -156,14 +163,16 @@ func (s *scene) checkLines(flags *pflag.FlagSet) error {
 	if s.frequencies != nil {
 		s.lines = len(s.frequencies)
 	} else if room := s.room(); s.lines > room {
-		return fmt.Errorf("only %d lines fit an FFT bin apart on a grid of %d; lower --lines or raise --length", room, s.length)
+		return fmt.Errorf("only %d lines fit an FFT bin apart on a grid of %d; lower --lines or raise --length",
+			room, s.length)
 	}
 	switch {
 	case len(s.amplitudes) > 1 && len(s.amplitudes) != s.lines, len(s.phases) > 1 && len(s.phases) != s.lines:
 		return fmt.Errorf("there are %s, %s and %s; give one for each line, or one for all",
 			count(s.lines, "line"), count(len(s.amplitudes), "amplitude"), count(len(s.phases), "phase"))
 	case s.lines > ram.MaxValues/s.snapshots:
-		return fmt.Errorf("%d lines in %d snapshots are past the limit of %d amplitudes", s.lines, s.snapshots, ram.MaxValues)
+		return fmt.Errorf("%d lines in %d snapshots are past the limit of %d amplitudes", s.lines, s.snapshots,
+			ram.MaxValues)
 	}
 	return nil
 }

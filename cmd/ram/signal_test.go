@@ -19,7 +19,8 @@ import (
 
 // signalWhen starts the command, and signals it once ready returns. Each run here
 // would last far longer than the limit, were the signal ignored.
-func signalWhen(t *testing.T, signal os.Signal, ready func(stdin io.Writer, out, messages *bufio.Reader), args ...string) ran {
+func signalWhen(t *testing.T, signal os.Signal, ready func(stdin io.Writer, out, messages *bufio.Reader),
+	args ...string) ran {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
@@ -56,7 +57,8 @@ func TestInterruptDuringASolve(t *testing.T) {
 				t.Errorf("the first message is %q", line)
 			}
 			time.Sleep(500 * time.Millisecond)
-		}, "estimate", wide, "--solver", name, "--method", "ram", "--eta", "1", "--tolerance", "1e-15", "--max-iterations", "100000000",
+		}, "estimate", wide, "--solver", name, "--method", "ram", "--eta", "1", "--tolerance", "1e-15",
+			"--max-iterations", "100000000",
 			"--json", "--fill", filepath.Join(folder, "filled.npy"))
 		if left, _ := os.ReadDir(folder); got != (ran{130, "", "ram: interrupted\n"}) || len(left) > 0 {
 			t.Errorf("%s gave %+v and left %v", name, got, left)
@@ -72,7 +74,8 @@ func TestSignalDuringABlockedRead(t *testing.T) {
 		}
 	}
 	for signal, status := range map[os.Signal]int{os.Interrupt: 130, syscall.SIGTERM: 143} {
-		got := signalWhen(t, signal, func(stdin io.Writer, _, _ *bufio.Reader) { feed(stdin) }, "estimate", "-", "--format", "cf32")
+		got := signalWhen(t, signal, func(stdin io.Writer, _, _ *bufio.Reader) { feed(stdin) }, "estimate", "-",
+			"--format", "cf32")
 		if got != (ran{status, "", "ram: interrupted\n"}) {
 			t.Errorf("%v gave %+v", signal, got)
 		}

@@ -84,7 +84,8 @@ func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
 		info.Rate = s.rate
 	}
 	if s.output == "" {
-		return errors.Join(s.write(s.messages, text+"\n", true), formats.WriteCSV(cancelableWriter{ctx, s.out}, data, info))
+		return errors.Join(s.write(s.messages, text+"\n", true),
+			formats.WriteCSV(cancelableWriter{ctx, s.out}, data, info))
 	}
 	if err := saveSamples(ctx, s.output, data, info); err != nil {
 		return err

@@ -65,7 +65,8 @@ func TestSimulatedDataIsItsTruthPlusNoise(t *testing.T) {
 				count, energy = count+1, energy+miss*miss
 			}
 		}
-		if deviation := math.Sqrt(energy / float64(count)); count != observed || truth.Observed != observed || math.Abs(deviation-truth.NoiseStd) > 0.05*truth.NoiseStd+1e-10 {
+		if deviation := math.Sqrt(energy / float64(count)); count != observed || truth.Observed != observed ||
+			math.Abs(deviation-truth.NoiseStd) > 0.05*truth.NoiseStd+1e-10 {
 			t.Errorf("%s: %d rows with noise %v, but the truth is %+v", flags, count, deviation, truth)
 		}
 	}

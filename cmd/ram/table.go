@@ -66,7 +66,8 @@ func (a axes) title(r *ram.Result) string {
 // outcome puts a status in words.
 func outcome(status ram.Status) string {
 	return cmp.Or(map[ram.Status]string{
-		ram.PassLimit: "reached the pass limit", ram.ToleranceMissed: "missed the tolerance", ram.TimedOut: "ran out of time",
+		ram.PassLimit: "reached the pass limit", ram.ToleranceMissed: "missed the tolerance",
+		ram.TimedOut: "ran out of time",
 	}[status], string(status))
 }
 
@@ -85,7 +86,8 @@ func summary(r *ram.Result) string {
 			names = append(names, p.Solver)
 		}
 	}
-	return fmt.Sprintf("%s; %s by %s, largest gap %.1e.", text, count(len(r.Passes), "pass"), strings.Join(names, " and "), worst)
+	return fmt.Sprintf("%s; %s by %s, largest gap %.1e.", text, count(len(r.Passes), "pass"),
+		strings.Join(names, " and "), worst)
 }
 
 // frame uses columns of fixed width, since the later frames are not yet known. One that brings a new column

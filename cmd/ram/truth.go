@@ -41,7 +41,8 @@ func (s *scene) truthOf(r *simulate.Record) truth {
 		for l := range t.Snapshots {
 			norm = math.Hypot(norm, cmplx.Abs(r.Amplitudes.At(k, l)))
 		}
-		line := trueLine{Frequency: f * s.rate, Amplitude: norm / math.Sqrt(float64(t.Snapshots)), Phase: cmplx.Phase(r.Amplitudes.At(k, 0))}
+		line := trueLine{Frequency: f * s.rate, Amplitude: norm / math.Sqrt(float64(t.Snapshots)),
+			Phase: cmplx.Phase(r.Amplitudes.At(k, 0))}
 		if !s.real {
 			line.Frequency = (f - math.Floor(f+0.5)) * s.rate
 		}

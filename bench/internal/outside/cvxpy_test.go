@@ -26,7 +26,8 @@ func TestScriptReachesTheReferenceObjectives(t *testing.T) {
 			t.Fatalf("%s: %d passes, %v", name, len(run.Passes), err)
 		}
 		for i, pass := range run.Passes {
-			t.Logf("%s, pass %d: %d iterations, objective %.7g against %.7g", name, i+1, pass.Iterations, pass.Objective, c.Passes[i].Objective)
+			t.Logf("%s, pass %d: %d iterations, objective %.7g against %.7g", name, i+1, pass.Iterations,
+				pass.Objective, c.Passes[i].Objective)
 			if math.Abs(pass.Objective/c.Passes[i].Objective-1) > 1e-3 {
 				t.Errorf("%s, pass %d is more than 1e-3 off", name, i+1)
 			}
@@ -36,7 +37,8 @@ func TestScriptReachesTheReferenceObjectives(t *testing.T) {
 			t.Fatalf("%s: gaps %v, %v", name, gaps, err)
 		}
 		t.Logf("%s: gaps %.2g", name, gaps)
-		if replay, err := run.Replay(t.Context(), auto.Solver{}, gaps, time.Minute); err != nil || replay.Trouble != "" || replay.Iterations == 0 {
+		if replay, err := run.Replay(t.Context(), auto.Solver{}, gaps, time.Minute); err != nil ||
+			replay.Trouble != "" || replay.Iterations == 0 {
 			t.Errorf("%s: replay %+v, %v", name, replay, err)
 		}
 	}

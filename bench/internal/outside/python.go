@@ -28,7 +28,8 @@ type Python struct {
 }
 
 // run runs a script, which reads input and reports at least once.
-func run[Message any](ctx context.Context, p Python, script string, input any, limit time.Duration) ([]Message, bool, error) {
+func run[Message any](ctx context.Context, p Python, script string, input any, limit time.Duration,
+) ([]Message, bool, error) {
 	directory, err := os.MkdirTemp("", "ram-bench")
 	if err != nil {
 		return nil, false, err
@@ -37,7 +38,8 @@ func run[Message any](ctx context.Context, p Python, script string, input any, l
 	if err := os.CopyFS(directory, scripts); err != nil {
 		return nil, false, err
 	}
-	process := child.Process{Args: []string{p.Path, "-B", filepath.Join(directory, "scripts", script)}, Input: input, Limit: limit}
+	process := child.Process{Args: []string{p.Path, "-B", filepath.Join(directory, "scripts", script)}, Input: input,
+		Limit: limit}
 	if p.Threads > 0 {
 		for _, library := range []string{"OPENBLAS", "MKL", "OMP"} {
 			process.Env = append(process.Env, library+"_NUM_THREADS="+strconv.Itoa(p.Threads))
@@ -111,7 +113,8 @@ type task struct {
 }
 
 func newTask(truth *simulate.Record, passes int) task {
-	t := task{Data: matrix{Rows: len(truth.Indices)}, Indices: truth.Indices, Length: truth.Length, Eta: truth.Eta(), Passes: passes}
+	t := task{Data: matrix{Rows: len(truth.Indices)}, Indices: truth.Indices, Length: truth.Length, Eta: truth.Eta(),
+		Passes: passes}
 	for _, v := range truth.Data.RawCMatrix().Data {
 		t.Data.Parts = append(t.Data.Parts, real(v), imag(v))
 	}

@@ -18,7 +18,8 @@ type SketchRun struct {
 
 // Sketch times the function reweight of reweight.py in a directory, on one
 // thread and on all cores, and returns the faster run.
-func (p Python) Sketch(ctx context.Context, directory string, truth *simulate.Record, passes int, limit time.Duration) (SketchRun, error) {
+func (p Python) Sketch(ctx context.Context, directory string, truth *simulate.Record, passes int,
+	limit time.Duration) (SketchRun, error) {
 	input := newTask(truth, passes)
 	input.Directory = directory
 	runs := map[Python]SketchRun{}

@@ -47,7 +47,8 @@ func Groups() (names []string) {
 func (s Sweep) Accuracy(ctx context.Context, out *report.Report, chosen []string) error {
 	s = s.orRuns(200)
 	table := out.NewChecks(fmt.Sprintf("Accuracy, %d runs each", s.Runs))
-	table.Note = "ANM and RAM are told the noise level. The refined method is told neither that nor the number of lines."
+	table.Note = "ANM and RAM are told the noise level. " +
+		"The refined method is told neither that nor the number of lines."
 	var trials []trial
 	for _, g := range groups {
 		if slices.Contains(chosen, g.name) {

@@ -24,11 +24,13 @@ func (s Sweep) Array(ctx context.Context, out *report.Report) error {
 	const halfSeparation = 0.005 // nearer than this, no estimate can serve two sources
 	s = s.orRuns(100)
 	methods := []method{music, anm, arrayRAM, refined, greedy}
-	figure := report.Figure{Name: "doa", Columns: 2 * len(arrayCases), Panels: make([]report.Panel, 2*len(arrayCases)*len(methods))}
+	figure := report.Figure{Name: "doa", Columns: 2 * len(arrayCases),
+		Panels: make([]report.Panel, 2*len(arrayCases)*len(methods))}
 	for c, kind := range arrayCases {
 		table := out.NewTable(fmt.Sprintf("DOA, %s sources, %d runs", kind.name, s.Runs),
 			"method", "exactly 4", "all 4 found", "mean count", "f=0.1", "f=0.11", "f=0.2", "f=0.5", "median time")
-		table.Note = "Under each source is its RMS error over the Cramér-Rao bound (CRB). A source is found if an estimate is within 0.005."
+		table.Note = "Under each source is its RMS error over the Cramér-Rao bound (CRB). " +
+			"A source is found if an estimate is within 0.005."
 		var bounds []float64
 		for i, m := range methods {
 			s.Progress("doa: %s, %s", kind.name, m.name)
@@ -68,7 +70,8 @@ func estimatePanels(title string, results runs) []report.Panel {
 		}
 	}
 	whole := report.Panel{
-		Title: title, X: report.Axis{Title: "frequency", Max: 1}, Y: report.Axis{Title: "run", Max: float64(len(results))},
+		Title: title, X: report.Axis{Title: "frequency", Max: 1},
+		Y:      report.Axis{Title: "run", Max: float64(len(results))},
 		Series: []report.Series{truthRules(results[0].truth), dots},
 	}
 	pair := whole

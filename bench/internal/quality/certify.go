@@ -47,7 +47,8 @@ func (s Sweep) Certify(ctx context.Context, out *report.Report, limit time.Durat
 	table := out.NewTable("Problems not certified", "seed", "kind", "shape", "fault")
 	table.Note = "To run one again: ram-bench certify --runs 1 --seed SEED"
 	for _, p := range failed {
-		table.Add(report.Text(fmt.Sprint(p.seed)), report.Text(string(p.kind)), report.Text(p.shape), report.Text(p.fault))
+		table.Add(report.Text(fmt.Sprint(p.seed)), report.Text(string(p.kind)), report.Text(p.shape),
+			report.Text(p.fault))
 	}
 	return nil
 }
@@ -56,13 +57,15 @@ func solveRandom(ctx context.Context, seed uint64) problem {
 	truth, kind := simulate.Random(simulate.NewRand(seed))
 	rows, snapshots := truth.Data.Dims()
 	p := problem{seed: seed, kind: kind}
-	p.shape = fmt.Sprintf("N=%d M=%d L=%d K=%d noise %.2g", truth.Length, rows, snapshots, len(truth.Frequencies), truth.NoiseStd)
+	p.shape = fmt.Sprintf("N=%d M=%d L=%d K=%d noise %.2g", truth.Length, rows, snapshots, len(truth.Frequencies),
+		truth.NoiseStd)
 	record := func(pass ram.Pass) { p.passes = append(p.passes, pass) }
 	_, err := ram.Estimate(ctx, truth.Data, settingsFor(ram.Settings{Method: ram.RAM, Progress: record}, truth))
 	if err != nil {
 		p.fault = err.Error()
 	} else if i := slices.IndexFunc(p.passes, uncertified); i >= 0 {
-		p.fault = fmt.Sprintf("pass %d: %s ended as %s with a gap of %.2g", i+1, p.passes[i].Solver, p.passes[i].Status, p.passes[i].Gap)
+		p.fault = fmt.Sprintf("pass %d: %s ended as %s with a gap of %.2g", i+1, p.passes[i].Solver, p.passes[i].Status,
+			p.passes[i].Gap)
 	}
 	return p
 }
@@ -72,13 +75,15 @@ func uncertified(pass ram.Pass) bool { return !(pass.Gap <= certifiedGap) }
 func tallyPasses(out *report.Report, problems []problem) {
 	table := out.NewTable("Passes, by kind of problem and by the solver that ran",
 		"kind", "solver", "problems", "passes", "not certified", "worst gap", "median time", "longest time")
-	table.Note = "A problem counts under each solver that ran on it. One whose noise bound exceeds its norm has no passes."
+	table.Note = "A problem counts under each solver that ran on it. " +
+		"One whose noise bound exceeds its norm has no passes."
 	for _, kind := range simulate.Kinds {
 		passes, seeds := map[string][]ram.Pass{}, map[string][]uint64{}
 		for _, p := range problems {
 			for _, pass := range p.passes {
 				if p.kind == kind {
-					passes[pass.Solver], seeds[pass.Solver] = append(passes[pass.Solver], pass), append(seeds[pass.Solver], p.seed)
+					passes[pass.Solver] = append(passes[pass.Solver], pass)
+					seeds[pass.Solver] = append(seeds[pass.Solver], p.seed)
 				}
 			}
 		}
@@ -89,9 +94,12 @@ func tallyPasses(out *report.Report, problems []problem) {
 					missed++
 				}
 			}
-			times := report.Measures(passes[name], func(pass ram.Pass) report.Measure { return report.Exact(pass.Duration.Seconds()) })
-			table.Add(report.Text(string(kind)), report.Text(name), report.Int(len(slices.Compact(seeds[name]))), report.Int(len(times)), report.Int(missed),
-				report.Plain.Of(worst), report.Quantile(times, 0.5).In(report.Seconds), report.Quantile(times, 1).In(report.Seconds))
+			times := report.Measures(passes[name], func(pass ram.Pass) report.Measure {
+				return report.Exact(pass.Duration.Seconds())
+			})
+			table.Add(report.Text(string(kind)), report.Text(name), report.Int(len(slices.Compact(seeds[name]))),
+				report.Int(len(times)), report.Int(missed), report.Plain.Of(worst),
+				report.Quantile(times, 0.5).In(report.Seconds), report.Quantile(times, 1).In(report.Seconds))
 		}
 	}
 }

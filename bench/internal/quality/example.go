@@ -40,7 +40,8 @@ func followPasses(ctx context.Context, out *report.Report, seed uint64) error {
 	if err != nil {
 		return err
 	}
-	table := out.NewTable(fmt.Sprintf("RAM's passes on the draw of seed %d", seed), "pass", "ε", "atoms", "relative signal MSE", "time")
+	table := out.NewTable(fmt.Sprintf("RAM's passes on the draw of seed %d", seed), "pass", "ε", "atoms",
+		"relative signal MSE", "time")
 	table.Note = "This is the first draw that RAM solves, if it solves any."
 	// The passes work on data whose squared norm is the number of samples.
 	unit := cmplxs.Norm(truth.Data.RawCMatrix().Data, 2) / math.Sqrt(float64(len(truth.Indices)))
@@ -54,8 +55,10 @@ func followPasses(ctx context.Context, out *report.Report, seed uint64) error {
 		if i < 3 || i == len(result.Passes)-1 {
 			figure.Panels = append(figure.Panels, report.Panel{
 				Title: fmt.Sprintf("Pass %d: %d atoms (true lines in grey)", i+1, pass.Atoms),
-				X:     report.Axis{Title: "frequency", Max: 1}, Y: report.Axis{Title: "amplitude", Log: true, Min: 1e-4, Max: 3},
-				Series: []report.Series{truthRules(truth), stems(pass.Solution.Frequencies, pass.Solution.Amplitudes, unit)},
+				X:     report.Axis{Title: "frequency", Max: 1},
+				Y:     report.Axis{Title: "amplitude", Log: true, Min: 1e-4, Max: 3},
+				Series: []report.Series{truthRules(truth),
+					stems(pass.Solution.Frequencies, pass.Solution.Amplitudes, unit)},
 			})
 		}
 	}

@@ -23,7 +23,8 @@ func (g Grid) Validate() error {
 	for _, lines := range g.Lines {
 		for _, separation := range g.Separations {
 			if lines < 1 || lines > length || !(separation >= 0 && float64(lines)*separation < length) {
-				return fmt.Errorf("%d lines cannot be %v/N apart: give 1 to %d lines, and keep lines times separation from 0 to under %[3]d",
+				return fmt.Errorf("%d lines cannot be %v/N apart: give 1 to %d lines, "+
+					"and keep lines times separation from 0 to under %[3]d",
 					lines, separation, length)
 			}
 		}
@@ -45,7 +46,8 @@ func (s Sweep) Transition(ctx context.Context, out *report.Report, grid Grid) er
 	for _, lines := range grid.Lines {
 		y.Labels = append(y.Labels, strconv.Itoa(lines))
 	}
-	table := out.NewTable(fmt.Sprintf("Phase transition: exact recoveries, %d runs a cell", s.Runs), "snapshots", "method", "all cells", "median time")
+	table := out.NewTable(fmt.Sprintf("Phase transition: exact recoveries, %d runs a cell", s.Runs), "snapshots",
+		"method", "all cells", "median time")
 	for _, label := range y.Labels {
 		table.Columns = append(table.Columns, "K="+label)
 	}
@@ -69,9 +71,11 @@ func (s Sweep) Transition(ctx context.Context, out *report.Report, grid Grid) er
 					}
 					shares, all = append(shares, results.share(run.exact)), append(all, results...)
 				}
-				panel.Shares, pooled = append(panel.Shares, shares), append(pooled, report.Share.Of(all[first:].share(run.exact)))
+				panel.Shares = append(panel.Shares, shares)
+				pooled = append(pooled, report.Share.Of(all[first:].share(run.exact)))
 			}
-			table.Add(append([]report.Cell{report.Int(snapshots), report.Text(m.name), report.Share.Of(all.share(run.exact)), all.medianSeconds()}, pooled...)...)
+			table.Add(append([]report.Cell{report.Int(snapshots), report.Text(m.name),
+				report.Share.Of(all.share(run.exact)), all.medianSeconds()}, pooled...)...)
 			figure.Panels = append(figure.Panels, panel)
 		}
 	}

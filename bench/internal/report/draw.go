@@ -34,7 +34,8 @@ func (r *Report) Plot(path string, inputs ...string) (written []string, err erro
 		if len(r.Figures) > 1 {
 			name = strings.TrimSuffix(path, extension) + "-" + f.Name + extension
 		}
-		if err := fileio.WriteFile(name, func(w io.Writer) error { return f.draw(w, formatOf(path)) }, inputs...); err != nil {
+		write := func(w io.Writer) error { return f.draw(w, formatOf(path)) }
+		if err := fileio.WriteFile(name, write, inputs...); err != nil {
 			return written, err
 		}
 		written = append(written, name)
@@ -61,7 +62,8 @@ func (f Figure) draw(w io.Writer, format string) error {
 		return err
 	}
 	const pad = 4 * vg.Millimeter
-	tiles := draw.Tiles{Rows: len(plots), Cols: f.Columns, PadX: pad, PadY: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad}
+	tiles := draw.Tiles{Rows: len(plots), Cols: f.Columns, PadX: pad, PadY: pad, PadTop: pad, PadBottom: pad,
+		PadLeft: pad, PadRight: pad}
 	for i, row := range plot.Align(plots, tiles, draw.New(canvas)) {
 		for j, tile := range row {
 			plots[i][j].Draw(tile)

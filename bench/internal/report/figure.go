@@ -76,7 +76,9 @@ func (f Figure) validate() error {
 		return fmt.Errorf("figure %q has %d panels in %d columns", f.Name, len(f.Panels), f.Columns)
 	}
 	for _, p := range f.Panels {
-		ragged := slices.ContainsFunc(p.Shares, func(row []float64) bool { return len(row) == 0 || len(row) != len(p.X.Labels) })
+		ragged := slices.ContainsFunc(p.Shares, func(row []float64) bool {
+			return len(row) == 0 || len(row) != len(p.X.Labels)
+		})
 		if ragged || len(p.Shares) != len(p.Y.Labels) {
 			return fmt.Errorf("the map of panel %q does not match its labels", p.Title)
 		}

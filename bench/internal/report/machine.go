@@ -26,9 +26,11 @@ type Machine struct {
 // ThisMachine describes the running program and its host.
 func ThisMachine() Machine {
 	m := Machine{
-		Processor: procField("cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0), Memory: ProcBytes("meminfo", "MemTotal"),
-		System:   runtime.GOOS + "/" + runtime.GOARCH,
-		Versions: map[string]string{"Go": strings.TrimPrefix(runtime.Version(), "go"), "OpenBLAS": "not linked", "SCS": "not linked"},
+		Processor: procField("cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0),
+		Memory: ProcBytes("meminfo", "MemTotal"),
+		System: runtime.GOOS + "/" + runtime.GOARCH,
+		Versions: map[string]string{"Go": strings.TrimPrefix(runtime.Version(), "go"), "OpenBLAS": "not linked",
+			"SCS": "not linked"},
 	}
 	if library, linked := lapack.Linked(); linked {
 		m.Versions["OpenBLAS"] = fmt.Sprintf("%s (threads: %d)", library.Version, library.Threads)

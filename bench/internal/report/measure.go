@@ -32,7 +32,9 @@ func (m Measure) Over(d Measure) Measure {
 // Quantile returns the p-quantile, interpolated, or NaN if there are no measures
 // or one is NaN. It is a bound if the value behind any bound could raise it.
 func Quantile(measures []Measure, p float64) Measure {
-	sorted := slices.SortedFunc(slices.Values(measures), func(a, b Measure) int { return cmp.Compare(a.Value, b.Value) })
+	sorted := slices.SortedFunc(slices.Values(measures), func(a, b Measure) int {
+		return cmp.Compare(a.Value, b.Value)
+	})
 	if len(sorted) == 0 || math.IsNaN(sorted[0].Value) {
 		return Measure{Value: math.NaN()}
 	}

@@ -14,7 +14,8 @@ import (
 
 // colours are Okabe and Ito's, which colour-blind readers can tell apart.
 var colours = []color.RGBA{
-	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255},
+	{86, 180, 233, 255}, {0, 0, 0, 255},
 }
 
 func (p Panel) plot() (*plot.Plot, error) {
@@ -28,7 +29,9 @@ func (p Panel) plot() (*plot.Plot, error) {
 	var xs []float64
 	bounds := false
 	for i, s := range p.Series {
-		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(at Point) bool { return !p.X.holds(at.X) || !p.Y.holds(at.Y) })
+		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(at Point) bool {
+			return !p.X.holds(at.X) || !p.Y.holds(at.Y)
+		})
 		for _, at := range s.Points {
 			xs, bounds = append(xs, at.X), bounds || at.Bound
 		}

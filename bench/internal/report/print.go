@@ -109,7 +109,8 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 // different shapes share one header. The first records describe the run.
 func (r *Report) WriteCSV(w io.Writer) error {
 	records := [][]string{{"table", "row", "column", "relation", "value", "unit", "text"}}
-	run := &Table{Title: "Run", Columns: []string{"command", "machine"}, Rows: [][]Cell{{Text(r.Command), Text(r.Machine.String())}}}
+	run := &Table{Title: "Run", Columns: []string{"command", "machine"},
+		Rows: [][]Cell{{Text(r.Command), Text(r.Machine.String())}}}
 	for _, t := range append([]*Table{run}, r.Tables...) {
 		for i, row := range t.Rows {
 			for j, cell := range row {
@@ -118,7 +119,8 @@ func (r *Report) WriteCSV(w io.Writer) error {
 					value = strconv.FormatFloat(*cell.Value, 'g', -1, 64)
 				}
 				records = append(records, []string{
-					inert(t.Title), strconv.Itoa(i), inert(t.Columns[j]), inert(cell.Relation), value, inert(string(cell.Unit)), inert(cell.Text),
+					inert(t.Title), strconv.Itoa(i), inert(t.Columns[j]), inert(cell.Relation), value,
+					inert(string(cell.Unit)), inert(cell.Text),
 				})
 			}
 		}

@@ -100,7 +100,8 @@ func Read(in io.Reader) (*Report, error) {
 		}
 		for _, row := range t.Rows {
 			if len(row) != len(t.Columns) {
-				return nil, fmt.Errorf("table %q has %d columns but a row of %d cells", t.Title, len(t.Columns), len(row))
+				return nil, fmt.Errorf("table %q has %d columns but a row of %d cells", t.Title,
+					len(t.Columns), len(row))
 			}
 		}
 	}

@@ -51,7 +51,8 @@ func TestVerdicts(t *testing.T) {
 
 func TestCellsForPeople(t *testing.T) {
 	for want, cell := range map[string]Cell{
-		"1.24 ms": Seconds.Of(1.239e-3), "> 1.23 s": Measure{1.239, true}.In(Seconds), "> 15 s": Measure{15, true}.In(Seconds),
+		"1.24 ms": Seconds.Of(1.239e-3), "> 1.23 s": Measure{1.239, true}.In(Seconds),
+		"> 15 s":     Measure{15, true}.In(Seconds),
 		"1,234,568×": Ratio.Of(1234567.8), "> 12,345×": Measure{12345.9, true}.In(Ratio), "1,000": Plain.Of(999.7),
 		"2 GiB": Bytes.Of(2 << 30), "97.5%": Share.Of(0.975), "": Seconds.Of(math.NaN()),
 	} {
@@ -67,11 +68,13 @@ func sample() *Report {
 	log := Axis{Log: true}
 	r.Figures = []Figure{
 		{Name: "curves", Columns: 3, Panels: []Panel{
-			{X: log, Y: log, Series: []Series{{Name: "a", Style: Curve, Points: []Point{{1, 1, false}, {2, 0, false}, {4, 3, true}}}}},
+			{X: log, Y: log, Series: []Series{{Name: "a", Style: Curve,
+				Points: []Point{{1, 1, false}, {2, 0, false}, {4, 3, true}}}}},
 			{X: log, Y: log, Series: []Series{{Name: "only a bound", Style: Curve, Points: []Point{{4, 3, true}}}}},
 			{X: log, Y: log, Series: []Series{{Name: "empty", Style: Curve}}},
 		}},
-		{Name: "map", Columns: 1, Panels: []Panel{{X: Axis{Labels: []string{"a", "b"}}, Y: Axis{Labels: []string{"c"}}, Shares: [][]float64{{0, 1}}}}},
+		{Name: "map", Columns: 1, Panels: []Panel{{X: Axis{Labels: []string{"a", "b"}}, Y: Axis{Labels: []string{"c"}},
+			Shares: [][]float64{{0, 1}}}}},
 	}
 	return r
 }
@@ -85,14 +88,16 @@ func TestSavedReportPrintsAndDraws(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := r.WriteMarkdown(&markdown); err != nil || !strings.Contains(markdown.String(), "|---|---|\n| =a\\|b | > 2 s |\n") {
+	if err := r.WriteMarkdown(&markdown); err != nil ||
+		!strings.Contains(markdown.String(), "|---|---|\n| =a\\|b | > 2 s |\n") {
 		t.Errorf("Markdown: %v\n%s", err, &markdown)
 	}
 	if err := r.WriteCSV(&table); err != nil {
 		t.Fatal(err)
 	}
 	records, err := csv.NewReader(&table).ReadAll()
-	if err != nil || records[3][6] != "'=a|b" || !slices.Equal(records[4], []string{"Times", "0", "time", ">", "2", "seconds", ""}) {
+	if err != nil || records[3][6] != "'=a|b" ||
+		!slices.Equal(records[4], []string{"Times", "0", "time", ">", "2", "seconds", ""}) {
 		t.Errorf("CSV: %v, %q", err, records)
 	}
 	for extension, mark := range map[string]string{".png": "PNG", ".svg": "<svg", ".pdf": "%PDF"} {
@@ -101,7 +106,8 @@ func TestSavedReportPrintsAndDraws(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, name := range []string{"-curves", "-map"} {
-			if picture, err := os.ReadFile(stem + name + extension); err != nil || !bytes.Contains(picture, []byte(mark)) {
+			if picture, err := os.ReadFile(stem + name + extension); err != nil ||
+				!bytes.Contains(picture, []byte(mark)) {
 				t.Errorf("%s%s is no such picture: %v", name, extension, err)
 			}
 		}

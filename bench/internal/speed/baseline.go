@@ -57,8 +57,10 @@ func (p Plan) Baseline(ctx context.Context, out *report.Report, python outside.P
 	b := baseline{Plan: p, python: python, check: out.NewChecks("Medians over the draws")}
 	if slices.ContainsFunc(races, func(r race) bool { return slices.Contains(parts, r.part) }) {
 		b.times = out.NewTable("The paper's loop: CVXPY with SCS against auto",
-			"case", "seed", "passes", "CVXPY", "auto", "ratio", "CVXPY's worst gap", "auto's", "CVXPY's iterations", "passes capped", "compile", "threads")
-		b.times.Note = fmt.Sprintf("CVXPY's time leaves out its compilation. It is capped at %d iterations a pass, which favours it.", outside.IterationCap)
+			"case", "seed", "passes", "CVXPY", "auto", "ratio", "CVXPY's worst gap", "auto's",
+			"CVXPY's iterations", "passes capped", "compile", "threads")
+		b.times.Note = fmt.Sprintf("CVXPY's time leaves out its compilation. It is capped at %d iterations a pass, "+
+			"which favours it.", outside.IterationCap)
 		b.matched = out.NewTable("Our scs on the script's own weights, each pass to the script's certified gap",
 			"case", "seed", "passes", "CVXPY", "scs", "ratio", "scs's iterations", "note")
 	}
@@ -100,15 +102,18 @@ func (b baseline) race(ctx context.Context, r race) error {
 		heats = append(heats, h)
 	}
 	b.check.Check(r.name+": CVXPY over auto",
-		report.Median(heats, func(h heat) report.Measure { return h.script.Over(h.auto) }), report.Ratio, report.AtLeast(r.target))
+		report.Median(heats, func(h heat) report.Measure { return h.script.Over(h.auto) }),
+		report.Ratio, report.AtLeast(r.target))
 	if !r.proveOnly {
 		b.check.Check(r.name+": our scs over CVXPY, at equal accuracy",
-			report.Median(heats, func(h heat) report.Measure { return h.scs.Over(h.scriptPart) }), report.Ratio, report.AtMost(1))
+			report.Median(heats, func(h heat) report.Measure { return h.scs.Over(h.scriptPart) }),
+			report.Ratio, report.AtMost(1))
 	}
 	return nil
 }
 
-func (b baseline) heat(ctx context.Context, r race, seed uint64, python outside.Python, loop outside.Loop) (heat, error) {
+func (b baseline) heat(ctx context.Context, r race, seed uint64, python outside.Python,
+	loop outside.Loop) (heat, error) {
 	settings := paperSettings(loop.Truth, loop.Passes)
 	settings.Capon = loop.Capon
 	ours, err := typicalRun(ctx, loop.Truth, settings)
@@ -129,23 +134,28 @@ func (b baseline) heat(ctx context.Context, r race, seed uint64, python outside.
 	if err != nil {
 		return heat{}, err
 	}
-	h := heat{auto: timeOf(ours), script: report.Exact(theirs.Seconds()), scriptPart: report.Exact(theirs.Seconds()), scs: report.Exact(math.NaN())}
+	h := heat{auto: timeOf(ours), script: report.Exact(theirs.Seconds()), scriptPart: report.Exact(theirs.Seconds()),
+		scs: report.Exact(math.NaN())}
 	worst, iterations, capped := report.Cell{}, 0, 0
 	for _, pass := range theirs.Passes {
-		worst, iterations, capped = report.Plain.Of(slices.Max(gaps)), iterations+pass.Iterations, capped+pass.Iterations/outside.IterationCap
+		worst = report.Plain.Of(slices.Max(gaps))
+		iterations, capped = iterations+pass.Iterations, capped+pass.Iterations/outside.IterationCap
 	}
 	name, label := report.Text(r.name), report.Text(fmt.Sprint(seed))
 	effort := []report.Cell{report.Int(iterations), report.Int(capped)}
 	if theirs.Cut {
 		h.script, effort = report.Measure{Value: limit.Seconds(), Bound: true}, []report.Cell{{}, {}}
 	}
-	b.times.Add(name, label, report.Int(loop.Passes), h.script.In(report.Seconds), h.auto.In(report.Seconds), h.script.Over(h.auto).In(report.Ratio),
-		worst, report.Plain.Of(worstGap(ours)), effort[0], effort[1], report.Seconds.Of(theirs.Compile), report.Int(python.Threads))
+	b.times.Add(name, label, report.Int(loop.Passes), h.script.In(report.Seconds), h.auto.In(report.Seconds),
+		h.script.Over(h.auto).In(report.Ratio),
+		worst, report.Plain.Of(worstGap(ours)), effort[0], effort[1],
+		report.Seconds.Of(theirs.Compile), report.Int(python.Threads))
 
 	switch {
 	case len(gaps) == 0 || r.proveOnly:
 	case !cscs.Available:
-		b.matched.Add(name, label, report.Cell{}, report.Cell{}, report.Cell{}, report.Cell{}, report.Cell{}, report.Text("this build has no SCS: use `make build`"))
+		b.matched.Add(name, label, report.Cell{}, report.Cell{}, report.Cell{}, report.Cell{}, report.Cell{},
+			report.Text("this build has no SCS: use `make build`"))
 	default:
 		replay, err := theirs.Replay(ctx, solverNamed("scs"), gaps, b.Limit)
 		if err != nil {

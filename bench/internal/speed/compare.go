@@ -48,7 +48,8 @@ func (c Comparison) Run(ctx context.Context, out *report.Report) error {
 			}
 			e := entry{solver: who.name, length: length}
 			if who.lacks != "" {
-				e.runs = []outcome{{Refused: true, Trouble: fmt.Sprintf("this build has no %s: use `make build`", who.lacks)}}
+				e.runs = []outcome{{Refused: true,
+					Trouble: fmt.Sprintf("this build has no %s: use `make build`", who.lacks)}}
 			} else if err := c.measure(ctx, &e, !stuck[who.name] || length <= alwaysTimed); err != nil {
 				return err
 			}
@@ -63,13 +64,15 @@ func (c Comparison) Run(ctx context.Context, out *report.Report) error {
 // measure runs draws until one is not solved or they have used the time limit
 // between them. If no first pass was finished, it times the iterations.
 func (c Comparison) measure(ctx context.Context, e *entry, hopeful bool) error {
-	j := job{Size: ComparedSize(e.length), Seed: c.Seed, Method: ram.RAM, Solver: e.solver, Tolerance: c.Tolerance, MaxPasses: c.Passes}
+	j := job{Size: ComparedSize(e.length), Seed: c.Seed, Method: ram.RAM, Solver: e.solver, Tolerance: c.Tolerance,
+		MaxPasses: c.Passes}
 	for spent := 0.0; hopeful && len(e.runs) < c.Draws && spent < c.Limit.Seconds(); j.Seed++ {
 		o, err := j.run(ctx, c.Limit)
 		if err != nil {
 			return err
 		}
-		c.Progress("N=%d %s, draw %d: %v %s", e.length, e.solver, len(e.runs)+1, o.whole().In(report.Seconds), o.Trouble)
+		c.Progress("N=%d %s, draw %d: %v %s", e.length, e.solver, len(e.runs)+1,
+			o.whole().In(report.Seconds), o.Trouble)
 		e.runs, spent, hopeful = append(e.runs, o), spent+o.Seconds, o.Solved
 	}
 	if slices.ContainsFunc(e.runs, func(o outcome) bool { return o.Refused || len(o.Passes) > 0 }) {

@@ -50,7 +50,8 @@ func (e entry) iterationTime() report.Measure {
 // slowdown returns the median ratio of an entry's time to auto's, over the draws that both ran.
 func (e entry) slowdown(entries []entry, time func(outcome) report.Measure) report.Measure {
 	var ratios []report.Measure
-	if i := slices.IndexFunc(entries, func(a entry) bool { return a.solver == autoName && a.length == e.length }); i >= 0 {
+	if i := slices.IndexFunc(entries,
+		func(a entry) bool { return a.solver == autoName && a.length == e.length }); i >= 0 {
 		for draw := range min(len(e.runs), len(entries[i].runs)) {
 			ratios = append(ratios, time(e.runs[draw]).Over(time(entries[i].runs[draw])))
 		}
@@ -64,7 +65,8 @@ func (e entry) timeCells(entries []entry, time, iterations func(outcome) report.
 		count.Value = math.NaN()
 	}
 	return []report.Cell{
-		report.Int(e.length), report.Text(e.solver), report.Int(len(times)), report.Quantile(times, 0.5).In(report.Seconds),
+		report.Int(e.length), report.Text(e.solver), report.Int(len(times)),
+		report.Quantile(times, 0.5).In(report.Seconds),
 		report.Quantile(times, 0).In(report.Seconds), report.Quantile(times, 1).In(report.Seconds),
 		e.slowdown(entries, time).In(report.Ratio), count.In(report.Count),
 	}
@@ -72,18 +74,22 @@ func (e entry) timeCells(entries []entry, time, iterations func(outcome) report.
 
 func (c Comparison) tabulate(out *report.Report, entries []entry) {
 	columns := []string{"N", "solver", "draws", "median", "least", "most", "over auto", "iterations"}
-	first := out.NewTable(fmt.Sprintf("The first pass, to a gap of %g", c.Tolerance), slices.Concat(columns, []string{"an iteration", "note"})...)
+	first := out.NewTable(fmt.Sprintf("The first pass, to a gap of %g", c.Tolerance),
+		slices.Concat(columns, []string{"an iteration", "note"})...)
 	whole := out.NewTable(fmt.Sprintf("Whole RAM, up to %d passes, each to a gap of %g", c.Passes, c.Tolerance),
 		slices.Concat(columns, []string{"peak memory", "note"})...)
-	whole.Note = fmt.Sprintf("A figure after > is a lower bound, from a run that was cut off at %v, missed the gap, or ran only to time its iterations.", c.Limit)
+	whole.Note = fmt.Sprintf("A figure after > is a lower bound, from a run that was cut off at %v, missed the gap, "+
+		"or ran only to time its iterations.", c.Limit)
 	for _, e := range entries {
 		last := e.runs[len(e.runs)-1]
 		firstNote := last.Trouble
 		if !last.first().Bound && !last.Refused {
 			firstNote = ""
 		}
-		first.Add(append(e.timeCells(entries, outcome.first, outcome.firstIterations), e.iterationTime().In(report.Seconds), report.Text(firstNote))...)
-		whole.Add(append(e.timeCells(entries, outcome.whole, outcome.iterations), report.Median(e.runs, outcome.peak).In(report.Bytes), report.Text(last.Trouble))...)
+		first.Add(append(e.timeCells(entries, outcome.first, outcome.firstIterations),
+			e.iterationTime().In(report.Seconds), report.Text(firstNote))...)
+		whole.Add(append(e.timeCells(entries, outcome.whole, outcome.iterations),
+			report.Median(e.runs, outcome.peak).In(report.Bytes), report.Text(last.Trouble))...)
 		if e.solver == pureADMMName && e.length == 256 && c.Tolerance == 1e-4 {
 			checks := out.NewChecks("Pure-Go ADMM's time over auto's at N=256")
 			checks.Check("the first pass", e.slowdown(entries, outcome.first), report.Ratio, report.AtLeast(100))

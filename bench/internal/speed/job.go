@@ -81,14 +81,16 @@ func (j job) run(ctx context.Context, limit time.Duration) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	states, cut, err := child.Run[outcome](ctx, child.Process{Args: []string{self, WorkerCommand}, Input: j, Limit: limit})
+	states, cut, err := child.Run[outcome](ctx,
+		child.Process{Args: []string{self, WorkerCommand}, Input: j, Limit: limit})
 	if len(states) == 0 {
 		return outcome{}, cmp.Or(err, fmt.Errorf("%s %s reported nothing", self, WorkerCommand))
 	}
 	last := states[len(states)-1]
 	switch {
 	case err != nil:
-		return outcome{Trouble: err.Error(), Refused: true}, nil //nolint:nilerr // a crash is a finding for its row, and the sweep goes on
+		//nolint:nilerr // a crash is a finding for its row, and the sweep goes on
+		return outcome{Trouble: err.Error(), Refused: true}, nil
 	case cut != nil && !last.Solved && !j.Probe:
 		last.Seconds, last.Peak, last.Trouble = limit.Seconds(), cut.Peak, "cut off"
 	}

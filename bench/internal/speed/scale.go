@@ -28,8 +28,10 @@ type growth map[Size][]outcome
 
 // Scale times whole estimates of long records.
 func (p Plan) Scale(ctx context.Context, out *report.Report, sizes []Size, methods []ram.Method) error {
-	table := out.NewTable("Long records", "method", "N", "M", "K", "draws", "median", "least", "most", "peak memory", "above idle", "all found", "lines", "note")
-	table.Note = "All found: the share of finished draws with an estimate within 0.2/N of every line. Lines: the median number reported."
+	table := out.NewTable("Long records", "method", "N", "M", "K", "draws", "median", "least", "most", "peak memory",
+		"above idle", "all found", "lines", "note")
+	table.Note = "All found: the share of finished draws with an estimate within 0.2/N of every line. " +
+		"Lines: the median number reported."
 	times, memory := againstLength("Time, at M=N/4 and K=20", "seconds"), againstLength("Peak memory", "MiB")
 	for _, method := range methods {
 		g := growth{}
@@ -42,10 +44,14 @@ func (p Plan) Scale(ctx context.Context, out *report.Report, sizes []Size, metho
 			}
 			g[size] = runs
 			seconds := report.Measures(runs, outcome.whole)
-			table.Add(report.Text(string(method)), report.Int(size.Length), report.Int(size.Observed), report.Int(size.Lines), report.Int(len(runs)),
-				report.Quantile(seconds, 0.5).In(report.Seconds), report.Quantile(seconds, 0).In(report.Seconds), report.Quantile(seconds, 1).In(report.Seconds),
-				report.Median(runs, outcome.peak).In(report.Bytes), report.Median(runs, outcome.aboveIdle).In(report.Bytes), allFound(runs).In(report.Share),
-				report.Median(answered(runs), func(o outcome) report.Measure { return report.Exact(float64(o.Lines)) }).In(report.Count),
+			table.Add(report.Text(string(method)), report.Int(size.Length), report.Int(size.Observed),
+				report.Int(size.Lines), report.Int(len(runs)),
+				report.Quantile(seconds, 0.5).In(report.Seconds), report.Quantile(seconds, 0).In(report.Seconds),
+				report.Quantile(seconds, 1).In(report.Seconds),
+				report.Median(runs, outcome.peak).In(report.Bytes),
+				report.Median(runs, outcome.aboveIdle).In(report.Bytes), allFound(runs).In(report.Share),
+				report.Median(answered(runs),
+					func(o outcome) report.Measure { return report.Exact(float64(o.Lines)) }).In(report.Count),
 				report.Text(runs[len(runs)-1].Trouble))
 			if size.Observed == size.Length/4 && size.Lines == 20 {
 				timeCurve.Add(float64(size.Length), report.Quantile(seconds, 0.5))
@@ -98,13 +104,15 @@ func (g growth) check(out *report.Report, method ram.Method) {
 			if method == ram.Refined {
 				target = report.AtMost(limit)
 			}
-			table.Check(name, report.Median(g[large], measure).Over(report.Median(g[small], measure)), report.Ratio, target)
+			table.Check(name, report.Median(g[large], measure).Over(report.Median(g[small], measure)),
+				report.Ratio, target)
 		}
 	}
 	memory := func(size Size, limit float64) {
 		if g[size] != nil {
 			table.Check(fmt.Sprintf("%v: all found", size), allFound(g[size]), report.Share, report.AtLeast(1))
-			table.Check(fmt.Sprintf("%v: most memory", size), report.Quantile(report.Measures(g[size], outcome.peak), 1), report.Bytes, report.AtMost(limit))
+			table.Check(fmt.Sprintf("%v: most memory", size),
+				report.Quantile(report.Measures(g[size], outcome.peak), 1), report.Bytes, report.AtMost(limit))
 		}
 	}
 	ratio("ten times the length: time", tenfold, shortRecord, outcome.whole, 15)

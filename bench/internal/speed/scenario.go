@@ -11,6 +11,10 @@ type scenario struct {
 func pairScenario(size Size) scenario { return scenario{size.String(), size.draw} }
 
 var (
-	arrayScenario = scenario{"DOA", func(seed uint64) *simulate.Record { return simulate.Array(simulate.NewRand(seed), false) }}
-	exactScenario = scenario{"N=64, noiseless", func(seed uint64) *simulate.Record { return simulate.Example(simulate.NewRand(seed)) }}
+	arrayScenario = scenario{"DOA", func(seed uint64) *simulate.Record {
+		return simulate.Array(simulate.NewRand(seed), false)
+	}}
+	exactScenario = scenario{"N=64, noiseless", func(seed uint64) *simulate.Record {
+		return simulate.Example(simulate.NewRand(seed))
+	}}
 )

@@ -14,11 +14,13 @@ import (
 var SketchParts = []string{"doa", "64", "noiseless", "16384"}
 
 // Sketch times auto against the NumPy implementation of the sliding solver in a directory.
-func (p Plan) Sketch(ctx context.Context, out *report.Report, python outside.Python, directory string, parts []string) error {
+func (p Plan) Sketch(ctx context.Context, out *report.Report, python outside.Python, directory string,
+	parts []string) error {
 	checks := out.NewChecks("NumPy over auto: medians over the draws")
 	table := out.NewTable("The paper's loop from W = I, with the same passes on each side",
 		"case", "seed", "passes", "NumPy", "auto", "ratio", "worst difference in objective", "threads")
-	for i, work := range []scenario{arrayScenario, pairScenario(ComparedSize(64)), exactScenario, pairScenario(sparseRecord)} {
+	for i, work := range []scenario{arrayScenario, pairScenario(ComparedSize(64)), exactScenario,
+		pairScenario(sparseRecord)} {
 		if !slices.Contains(parts, SketchParts[i]) {
 			continue
 		}
@@ -52,7 +54,8 @@ func (p Plan) Sketch(ctx context.Context, out *report.Report, python outside.Pyt
 			}
 			took := report.Measure{Value: theirs.Seconds, Bound: theirs.Cut}
 			ratios = append(ratios, took.Over(timeOf(ours)))
-			table.Add(report.Text(work.name), report.Text(fmt.Sprint(seed)), report.Int(len(ours.Passes)), took.In(report.Seconds),
+			table.Add(report.Text(work.name), report.Text(fmt.Sprint(seed)), report.Int(len(ours.Passes)),
+				took.In(report.Seconds),
 				timeOf(ours).In(report.Seconds), ratios[draw].In(report.Ratio), difference, report.Int(theirs.Threads))
 		}
 		checks.Check(work.name, report.Quantile(ratios, 0.5), report.Ratio, report.AtLeast(target))

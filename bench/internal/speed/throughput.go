@@ -36,9 +36,11 @@ type load struct {
 // Run adds the throughput to a report.
 func (t Throughput) Run(ctx context.Context, out *report.Report) error {
 	table := out.NewTable(fmt.Sprintf("Throughput: the median of %d rounds of %v", t.Rounds, t.Duration),
-		"workload", "workers", "problems a second", "least", "most", "speed-up", "latency: 50%", "90%", "99%", "longest")
+		"workload", "workers", "problems a second", "least", "most", "speed-up",
+		"latency: 50%", "90%", "99%", "longest")
 	checks := out.NewChecks("Targets")
-	rates := report.Panel{Title: "Throughput", X: report.Axis{Title: "workers"}, Y: report.Axis{Title: "problems a second"}}
+	rates := report.Panel{Title: "Throughput", X: report.Axis{Title: "workers"},
+		Y: report.Axis{Title: "problems a second"}}
 	delays := report.Panel{Title: "Latency, 99th percentile", X: rates.X, Y: report.Axis{Title: "milliseconds"}}
 	for _, work := range []scenario{pairScenario(t.Size), arrayScenario} {
 		loads, err := t.measure(ctx, work)
@@ -52,9 +54,11 @@ func (t Throughput) Run(ctx context.Context, out *report.Report) error {
 			latency := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, l.latencies, nil) }
 			rate := report.Quantile(l.rates, 0.5)
 			speedUp := rate.Over(report.Quantile(loads[0].rates, 0.5))
-			table.Add(report.Text(work.name), report.Int(t.Workers[i]), rate.In(report.Plain), report.Quantile(l.rates, 0).In(report.Plain),
+			table.Add(report.Text(work.name), report.Int(t.Workers[i]), rate.In(report.Plain),
+				report.Quantile(l.rates, 0).In(report.Plain),
 				report.Quantile(l.rates, 1).In(report.Plain), speedUp.In(report.Ratio),
-				report.Seconds.Of(latency(0.5)), report.Seconds.Of(latency(0.9)), report.Seconds.Of(latency(0.99)), report.Seconds.Of(latency(1)))
+				report.Seconds.Of(latency(0.5)), report.Seconds.Of(latency(0.9)),
+				report.Seconds.Of(latency(0.99)), report.Seconds.Of(latency(1)))
 			rateCurve.Add(float64(t.Workers[i]), rate)
 			delayCurve.Add(float64(t.Workers[i]), report.Exact(1e3*latency(0.99)))
 			if t.Workers[0] == 1 && t.Workers[i] == 2 {
@@ -63,7 +67,8 @@ func (t Throughput) Run(ctx context.Context, out *report.Report) error {
 		}
 		rates.Series, delays.Series = append(rates.Series, rateCurve), append(delays.Series, delayCurve)
 	}
-	out.Figures = append(out.Figures, report.Figure{Name: "throughput", Columns: 2, Panels: []report.Panel{rates, delays}})
+	out.Figures = append(out.Figures,
+		report.Figure{Name: "throughput", Columns: 2, Panels: []report.Panel{rates, delays}})
 	return nil
 }
 
@@ -82,7 +87,10 @@ func (t Throughput) measure(ctx context.Context, work scenario) ([]load, error) 
 			var group sync.WaitGroup
 			began := time.Now()
 			for w := range workers {
-				group.Go(func() { latencies[w], errs[w] = estimateUntil(ctx, began.Add(t.Duration), pool, w*len(pool)/workers) })
+				group.Go(func() {
+					first := w * len(pool) / workers
+					latencies[w], errs[w] = estimateUntil(ctx, began.Add(t.Duration), pool, first)
+				})
 			}
 			group.Wait()
 			elapsed, all := time.Since(began).Seconds(), slices.Concat(latencies...)
@@ -96,7 +104,8 @@ func (t Throughput) measure(ctx context.Context, work scenario) ([]load, error) 
 	return loads, nil
 }
 
-func estimateUntil(ctx context.Context, end time.Time, pool []*simulate.Record, next int) (latencies []float64, err error) {
+func estimateUntil(ctx context.Context, end time.Time, pool []*simulate.Record,
+	next int) (latencies []float64, err error) {
 	for ; len(latencies) == 0 || time.Now().Before(end); next++ {
 		truth := pool[next%len(pool)]
 		result, err := ram.Estimate(ctx, truth.Data, &ram.Settings{Indices: truth.Indices})

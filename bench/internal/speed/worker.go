@@ -47,7 +47,8 @@ func Work(ctx context.Context, in io.Reader, out io.Writer) error {
 
 // paperSettings asks for the paper's loop, with the noise level known.
 func paperSettings(truth *simulate.Record, passes int) ram.Settings {
-	return ram.Settings{Method: ram.RAM, Indices: truth.Indices, Length: truth.Length, Noise: ram.NoiseNorm(truth.Eta()), MaxPasses: passes}
+	return ram.Settings{Method: ram.RAM, Indices: truth.Indices, Length: truth.Length,
+		Noise: ram.NoiseNorm(truth.Eta()), MaxPasses: passes}
 }
 
 type worker struct {
@@ -97,7 +98,8 @@ func (w *worker) finish(result *ram.Result) {
 		freqs[i] = line.Frequency
 	}
 	s := &w.state
-	s.Passes, s.Seconds, s.Solved, s.Lines = result.Passes, result.Duration.Seconds(), result.Status.Complete(), len(freqs)
+	s.Passes, s.Seconds = result.Passes, result.Duration.Seconds()
+	s.Solved, s.Lines = result.Status.Complete(), len(freqs)
 	s.Answered = true
 	s.AllFound = floats.Norm(simulate.Errors(w.truth.Frequencies, freqs), math.Inf(1))*float64(w.truth.Length) < near
 	if !s.Solved {
@@ -124,10 +126,12 @@ func (w *worker) probe(ctx context.Context) error {
 		if pass.Iterations > shortest.Iterations && extra > 0 {
 			w.state.PerIteration = extra.Seconds() / float64(pass.Iterations-shortest.Iterations)
 		}
-		w.state.Passes, w.state.Seconds, w.state.Peak = result.Passes, pass.Duration.Seconds(), report.ProcBytes("self/status", "VmHWM")
+		w.state.Passes, w.state.Seconds = result.Passes, pass.Duration.Seconds()
+		w.state.Peak = report.ProcBytes("self/status", "VmHWM")
 		w.state.Trouble = "iterations timed only"
 		w.send()
-		if extra > max(time.Second, shortest.Duration) || result.Status.Complete() || pass.Iterations < w.settings.MaxIterations {
+		if extra > max(time.Second, shortest.Duration) || result.Status.Complete() ||
+			pass.Iterations < w.settings.MaxIterations {
 			return nil
 		}
 	}
@@ -144,7 +148,8 @@ const (
 // typicalRun repeats an estimate and returns the run of median time.
 func typicalRun(ctx context.Context, truth *simulate.Record, settings ram.Settings) (*ram.Result, error) {
 	var results []*ram.Result
-	for began := time.Now(); len(results) == 0 || time.Since(began) < shortRun || len(results) < 3 && time.Since(began) < longRun; {
+	began := time.Now()
+	for len(results) == 0 || time.Since(began) < shortRun || len(results) < 3 && time.Since(began) < longRun {
 		result, err := ram.Estimate(ctx, truth.Data, &settings)
 		if err != nil {
 			return nil, err

@@ -110,7 +110,8 @@ func (o Option) Members() []Member {
 	case RowPoints:
 		return []Member{{cFloats, name, help}, count, {cInt, name + "_columns", "1, 2 or 3"}}
 	case NoiseStd, NoiseNorm:
-		return []Member{{cInt, "noise", ""}, {cFloat, "noise_level", "0 means noiseless, unless noise is RAM_NOISE_ESTIMATED"}}
+		return []Member{{cInt, "noise", ""},
+			{cFloat, "noise_level", "0 means noiseless, unless noise is RAM_NOISE_ESTIMATED"}}
 	case Token:
 		return []Member{{"const ram_token *", name, help}}
 	}

@@ -35,7 +35,8 @@ var Options = []Option{
 	{
 		Name: "noise_std", Field: "Noise", Kind: NoiseStd, Range: AtLeast(0),
 		Excludes: []Conflict{{"eta", "both give the noise level; keep only one"}},
-		Section:  TheEstimate, Arg: "S", Help: "the noise's deviation in each sample; 0 is noiseless", Default: "estimated",
+		Section:  TheEstimate, Arg: "S", Help: "the noise's deviation in each sample; 0 is noiseless",
+		Default: "estimated",
 	},
 	{
 		Name: "eta", Field: "Noise", Kind: NoiseNorm, Range: AtLeast(0),
@@ -76,7 +77,8 @@ var Options = []Option{
 	},
 	{
 		Name: "tolerance", Field: "Tolerance", Kind: Float, Range: Positive,
-		Section: TheSolver, Arg: "G", Help: "each pass's relative gap", Default: "1e-6; 1e-4 for scs, scs-dual and admm",
+		Section: TheSolver, Arg: "G", Help: "each pass's relative gap",
+		Default: "1e-6; 1e-4 for scs, scs-dual and admm",
 	},
 	{
 		Name: "max_iterations", Field: "MaxIterations", Kind: Int, Range: AtLeast(1),
