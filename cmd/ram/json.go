@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"math"
@@ -31,19 +32,34 @@ type member struct {
 	value any
 }
 
-func (o object) MarshalJSON() ([]byte, error) {
-	text := []byte{'{'}
-	for i, m := range o {
-		value, err := json.Marshal(m.value)
-		if err != nil {
-			return nil, err
+func (o object) MarshalJSON() ([]byte, error) { return appendJSON(nil, o), nil }
+
+// appendJSON walks the objects itself, since package json would scan a Marshaler's text again at each depth.
+func appendJSON(text []byte, value any) []byte {
+	switch v := value.(type) {
+	case object:
+		text = append(text, '{')
+		for _, m := range v {
+			text = append(append(append(text, '"'), m.name...), `":`...)
+			text = append(appendJSON(text, m.value), ',')
 		}
-		if i > 0 {
-			text = append(text, ',')
+		return append(bytes.TrimSuffix(text, []byte{','}), '}')
+	case []object:
+		text = append(text, '[')
+		for _, o := range v {
+			text = append(appendJSON(text, o), ',')
 		}
-		text = append(append(text, `"`+m.name+`":`...), value...)
+		return append(bytes.TrimSuffix(text, []byte{','}), ']')
+	case number:
+		if value = nil; isFinite(float64(v)) {
+			value = float64(v)
+		}
 	}
-	return append(text, '}'), nil
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // only a type that cannot be encoded fails
+	}
+	return append(text, encoded...)
 }
 
 type jsonReporter struct {
@@ -61,7 +77,7 @@ func (j jsonReporter) frame(frame ram.Frame) string {
 	if frame.Err != nil {
 		out = append(out, member{"error", plain(frame.Err)})
 	}
-	return encode(j.report(out, frame.Result), "")
+	return string(appendJSON(nil, j.report(out, frame.Result))) + "\n"
 }
 
 // report appends a result's members, and what their numbers mean. The long lists go last.
@@ -115,8 +131,9 @@ func (j jsonReporter) value(f field, record any) any {
 func (j jsonReporter) objects(fields []field, records reflect.Value) []object {
 	objects := make([]object, records.Len())
 	for k := range objects {
-		for _, f := range fields {
-			objects[k] = append(objects[k], member{f.Key(), j.value(f, records.Index(k).Addr().Interface())})
+		objects[k] = make(object, len(fields))
+		for i, f := range fields {
+			objects[k][i] = member{f.Key(), j.value(f, records.Index(k).Addr().Interface())}
 		}
 	}
 	return objects
