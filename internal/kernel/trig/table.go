@@ -87,9 +87,25 @@ func (t *Table) At(f float64) (b, b1, b2 complex128) {
 	if node < 0 || node >= size {
 		node = (node%size + size) % size
 	}
-	reach := len(t.stencil)/(2*taylorTerms) - 1
+	return interpolate(t.padded, maxReach+node, t.stencil, x, scale)
+}
+
+// Margin is the number of values that Interpolate reads on each side of the nearest.
+const Margin = maxReach
+
+// Interpolate returns a transform and its first two derivatives at f, from its values at the frequencies
+// (first + j)·step. The samples' times must lie within 1/(8·step) of zero.
+func Interpolate(values []complex128, first int, step, f float64) (b, b1, b2 complex128) {
+	scale := 1 / step
+	nearest := math.Floor(f*scale + 0.5)
+	return interpolate(values, int(nearest)-first, wideStencil, math.FMA(-nearest, step, f)*scale, scale)
+}
+
+// interpolate works at x cells from a node, with scale cells to a unit of frequency.
+func interpolate(values []complex128, node int, stencil []float64, x, scale float64) (b, b1, b2 complex128) {
+	reach := len(stencil)/(2*taylorTerms) - 1
 	var d [6]complex128 // b = E(x²) + x·O(x²)
-	vec.Folded(&d, t.padded[maxReach+node-reach:][:2*reach+1], t.stencil, x*x)
+	vec.Folded(&d, values[node-reach:][:2*reach+1], stencil, x*x)
 	b = d[0] + vec.Times(x, d[1])
 	b1 = d[1] + vec.Times(2*x, d[2]+vec.Times(x, d[3]))
 	b2 = d[2] + vec.Times(3*x, d[3]) + vec.Times(4*x*x, d[4]+vec.Times(x, d[5]))

@@ -216,21 +216,12 @@ func (b *basis) Gram(g *model.Gram) {
 		g.Plain = conjugateGram(g.Plain, a, a, len(b.positions), k, 1)
 		return
 	}
-	g.Plain, g.Mixed, g.Derived = vec.Resize(g.Plain, k*k), vec.Resize(g.Mixed, k*k), vec.Resize(g.Derived, k*k)
 	mask := b.maskTransform()
-	row := func(i int) {
+	g.FromWindow(k, func(i int, plain, slope, curvature []complex128) {
 		for j := i; j < k; j++ {
-			g0, g1, g2 := mask.At(b.freqs[i] - b.freqs[j])
-			g.Plain[i*k+j], g.Mixed[i*k+j], g.Derived[i*k+j] = g0, -g1, -g2
+			plain[j], slope[j], curvature[j] = mask.At(b.freqs[i] - b.freqs[j])
 		}
-	}
-	parallel.ForWork(k, 200*k*k, row)
-	for j := range k {
-		for i := range j {
-			g.Plain[j*k+i], g.Derived[j*k+i] = vec.Conj(g.Plain[i*k+j]), vec.Conj(g.Derived[i*k+j])
-			g.Mixed[j*k+i] = -vec.Conj(g.Mixed[i*k+j])
-		}
-	}
+	})
 }
 
 func (b *basis) Derive(g *model.Gram) {

@@ -9,15 +9,17 @@ import (
 	"sync"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/peaks"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/scattered"
 )
 
 // smallSamples is the number of samples up to which sums over them are cheaper than interpolating a transform.
 const smallSamples = 128
 
-// Model is a set of positions on a grid. It is a model.Series and a model.Dictionary.
+// Model is a set of positions on a grid. It is a model.Scalable.
 type Model struct {
 	model.Complex
 	length  int
@@ -77,6 +79,12 @@ func Or(given model.Dictionary, length int, indices []int) model.Dictionary {
 		return given
 	}
 	return New(length, indices)
+}
+
+// Scaled implements model.Scalable. Unequal rows have no Toeplitz form, so the result is a scattered model on a circle.
+func (g *Model) Scaled(scales []float64) model.Tones {
+	times, middle := g.Times()
+	return scattered.Periodic(times, middle).Scaled(scales)
 }
 
 // Shape implements model.Model.
@@ -176,10 +184,10 @@ func (g *Model) findSidelobe() model.Peak {
 		mask = g.maskTransform()
 	}
 	values := mask.Grid()
-	var highest peak
+	var highest peaks.Peak
 	for j := int(2 * float64(len(values)) / g.aperture); j <= len(values)/2; j++ {
 		if power := vec.Abs2(values[j]); power > highest.Height {
-			highest = peak{float64(j) / float64(len(values)), power}
+			highest = peaks.Peak{Frequency: float64(j) / float64(len(values)), Height: power}
 		}
 	}
 	if highest.Height > 0 { // one Newton step on |b|² finds the top between the grid's points
@@ -187,8 +195,9 @@ func (g *Model) findSidelobe() model.Peak {
 		if jet.AddSquare(mask.At(highest.Frequency)); jet.Curvature < 0 {
 			move := max(-1/float64(len(values)), min(1/float64(len(values)), -jet.Slope/jet.Curvature))
 			b, _, _ := mask.At(highest.Frequency + move)
-			highest = peak{highest.Frequency + move, vec.Abs2(b)}
+			highest = peaks.Peak{Frequency: highest.Frequency + move, Height: vec.Abs2(b)}
 		}
 	}
-	return model.Peak{At: model.Point{highest.Frequency}, Height: math.Sqrt(highest.Height) / float64(len(g.positions))}
+	height := math.Sqrt(highest.Height) / float64(len(g.positions))
+	return model.Peak{At: model.Point{highest.Frequency}, Height: height}
 }
