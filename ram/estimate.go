@@ -54,7 +54,10 @@ func estimate(ctx context.Context, data mat.CMatrix, settings *Settings, isArray
 		return nil, err
 	}
 	e := &estimator{Settings: settings.withDefaults(), isArray: isArray}
-	var err error
+	data, err := e.calibrate(data)
+	if err != nil {
+		return nil, err
+	}
 	if e.input, err = readInput(ctx, data, &e.Settings); err != nil {
 		return nil, err
 	}

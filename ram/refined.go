@@ -23,10 +23,14 @@ func (e *estimator) test(count int) detect.Test {
 // search runs the line search, for the given number of lines if it is positive.
 func (e *estimator) search(ctx context.Context, count int) *search.Search {
 	s := search.New(e.data, e.test(count))
+	e.runSearch(ctx, s)
+	return s
+}
+
+func (e *estimator) runSearch(ctx context.Context, s *search.Search) {
 	if s.Run(ctx); s.Crowded(e.Noise.known) {
 		e.restart(ctx, s)
 	}
-	return s
 }
 
 // restart gives the search new starting points where the data may hold more lines than a greedy search can pick
@@ -54,7 +58,10 @@ func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
 		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
 			e.Lines, len(e.rows), e.snapshots, most)
 	}
-	s := e.search(ctx, e.Lines)
+	s, array := e.choose(ctx)
+	if array != nil {
+		return e.refineImperfect(ctx, array)
+	}
 	if err := e.check(ctx, s); err != nil {
 		return nil, err
 	}

@@ -80,6 +80,9 @@ type Result struct {
 	NoiseStd float64
 	// ResidualNorm is the Frobenius norm of the observed data less the fit.
 	ResidualNorm float64
+	// ArrayError is the relative RMS error of a sensor's complex gain, as given to DOA or estimated. It is 0
+	// where the array was taken as perfect.
+	ArrayError float64
 	// Warnings say, in sentences, where the answer should not be trusted.
 	Warnings []string
 	Passes   []Pass

@@ -79,6 +79,12 @@ type Settings struct {
 	Rate float64
 	// Spacing is the grid's step in wavelengths, for DOA. Default: 0.5.
 	Spacing float64
+	// Calibration gives each row's complex gain, for DOA. It is divided out of the data, and of a given noise
+	// level. Default: every gain is 1.
+	Calibration []complex128
+	// ArrayError is the relative RMS error of a sensor's complex gain, for DOA by Refined. Zero is a perfect
+	// array. Default: it is estimated.
+	ArrayError *float64
 	// Covariance, if positive, says that the data is a square sample covariance,
 	// the mean over so many snapshots.
 	Covariance int
@@ -152,7 +158,7 @@ func (s *Settings) Validate() error {
 	case s.Covariance > 0 && s.KeepSignal:
 		return errors.New("ram: a covariance does not determine the signal; give the snapshots to recover it")
 	}
-	return nil
+	return s.validateArray()
 }
 
 func (s *Settings) withDefaults() Settings {

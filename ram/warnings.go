@@ -24,7 +24,7 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 		e.warn("the sources were found from the covariance, which is right only if they are uncorrelated")
 		return
 	}
-	for _, at := range detect.Modulated(e.data, f) {
+	for _, at := range e.modulated(f) {
 		e.warn("the lines near frequency %.6g may be one damped or drifting tone, which leaves a residual far from white unless it is split", at*e.rate())
 	}
 	if e.real && slices.ContainsFunc(f.Lines, func(l model.Line) bool { return l.At[0] > 0 && l.At[0]*e.data.Aperture[0] < 0.25 }) {
@@ -33,13 +33,21 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 	if f.Unresolved >= 0 {
 		e.warn("the line at frequency %.6g is barely resolved from its neighbour; mind their standard errors", f.Lines[f.Unresolved].At[0]*e.rate())
 	}
-	if e.data.Coloured(f) {
+	if !e.isArray && e.data.Coloured(f) {
 		e.warn("the residual is far from white: the noise is coloured, tones are damped or drifting, or lines are too many to identify, so weak lines and standard errors are less sure")
 	}
 	if e.Noise.known && e.data.Exceeds(f, e.noiseStd) {
 		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, or the data holds more lines than it can identify",
 			f.NoiseStd*e.reduced.unit, e.noiseStd*e.reduced.unit)
 	}
+}
+
+// modulated is detect.Modulated for a series. An array has no tones to decay or drift.
+func (e *estimator) modulated(f *fit.Fit) []float64 {
+	if e.isArray {
+		return nil
+	}
+	return detect.Modulated(e.data, f)
 }
 
 // warnAboutSampling says where the samples cannot support the answer.

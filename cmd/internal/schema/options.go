@@ -101,4 +101,13 @@ var Options = []Option{
 		Name: "count", Kind: Int, Range: AtLeast(2), Omit: C,
 		Section: TheData, Arg: "N", Help: "use only so many positions",
 	},
+	{
+		Name: "calibration", Field: "Calibration", Kind: RowComplexes, Only: DOA,
+		Section: TheData, Arg: "FILE", Help: "each sensor's complex gain, which is divided out",
+	},
+	{
+		Name: "array_error", Field: "ArrayError", Kind: OptionalFloat, Range: Between(0, 1), Only: DOA,
+		Section: TheEstimate, Arg: "E", Default: "estimated",
+		Help: "the relative RMS error of a sensor's complex gain; 0 is a perfect array",
+	},
 }

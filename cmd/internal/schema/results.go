@@ -34,6 +34,10 @@ var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings
 	},
 	{Name: "signal", Field: "Signal", Kind: Samples, Help: "length by snapshots: the fit, with its gaps filled"},
 	{Name: "coefficients", Field: "Amplitudes", Kind: Samples, Help: "lines by snapshots: each line's s"},
+	{
+		Name: "array_error", Field: "ArrayError", Kind: Float, Only: DOA,
+		Help: "from doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if taken as perfect",
+	},
 }}
 
 // Line describes ram.Line. Append new fields at the end.

@@ -41,22 +41,39 @@ func Fit(ctx context.Context, d *fit.Data, t detect.Test, plain *fit.Fit) *fit.F
 	}
 	// The plain fit gives its sources any covariance, and the noise a white one.
 	plainCost, plainUnknowns := subspaceCost(d, plain), float64(k*k+d.Dims*k+1)
-	excess := 2 * snapshots * (plainCost - logDetOuter(d.Raw, m, snapshots) - float64(m))
-	adequate := excess < noise.UpperQuantile(max(1, float64(m*m)-plainUnknowns), math.Inf(1), tuning.InadequateChance)
+	adequate := isAdequate(d, plainCost, plainUnknowns)
 	if adequate && k < m-1 && !forced {
 		return nil
 	}
-	s := &search{fitter: newFitter(d), count: t.Lines, penalty: -math.Log(detect.New(d, t).Chance)}
+	s := newSearch(d, t)
 	best := s.run(ctx)
 	if best == nil {
 		return nil
 	}
 	criterion := func(cost, unknowns float64) float64 { return snapshots*cost + unknowns*math.Log(snapshots)/2 }
-	worse := criterion(best.cost, float64((d.Dims+1)*len(best.lines)+1)) >= criterion(plainCost, plainUnknowns)
+	worse := criterion(best.cost, best.unknowns(d.Dims)) >= criterion(plainCost, plainUnknowns)
 	if !forced && (len(best.lines) <= k && adequate || worse) {
 		return nil
 	}
 	return s.report(s.fit(ctx, best, 1e-8))
+}
+
+// Explains reports whether uncorrelated sources at a perfect array leave no more of the covariance than chance would.
+func Explains(ctx context.Context, d *fit.Data, t detect.Test) bool {
+	if !Suits(d, t.Lines) {
+		return false
+	}
+	s := newSearch(d, t)
+	s.most = min(s.most, 2*d.Samples) // any more would leave no eigenvalue to the noise, and cost much
+	best := s.run(ctx)
+	return best != nil && isAdequate(d, best.cost, best.unknowns(d.Dims))
+}
+
+// isAdequate is the likelihood-ratio test of a model of the covariance against the sample covariance itself.
+func isAdequate(d *fit.Data, cost, unknowns float64) bool {
+	m, snapshots := d.Samples, float64(d.Snapshots)
+	excess := 2 * snapshots * (cost - logDetOuter(d.Raw, m, snapshots) - float64(m))
+	return excess < noise.UpperQuantile(max(1, float64(m*m)-unknowns), math.Inf(1), tuning.InadequateChance)
 }
 
 // subspaceCost is ln|R| + tr(R⁻¹R̂) for the R that a least-squares fit implies.

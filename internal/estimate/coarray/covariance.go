@@ -22,6 +22,8 @@ type sources struct {
 	cost float64
 }
 
+func (x *sources) unknowns(dims int) float64 { return float64((dims+1)*len(x.lines) + 1) }
+
 func (x *sources) without(i int) *sources {
 	return &sources{lines: slices.Concat(x.lines[:i], x.lines[i+1:]), powers: slices.Concat(x.powers[:i], x.powers[i+1:]), noise: x.noise}
 }

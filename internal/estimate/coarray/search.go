@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/stepwise"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -16,9 +17,14 @@ import (
 // search looks for the sources with the best penalised likelihood, or for the best count of them.
 type search struct {
 	*fitter
-	record  stepwise.Record[*sources]
-	count   int
-	penalty float64
+	record      stepwise.Record[*sources]
+	count, most int
+	penalty     float64
+}
+
+func newSearch(d *fit.Data, t detect.Test) *search {
+	c := newFitter(d)
+	return &search{fitter: c, count: t.Lines, most: c.array.Lags(), penalty: -math.Log(detect.New(d, t).Chance)}
 }
 
 func (s *search) run(ctx context.Context) *sources {
@@ -27,9 +33,8 @@ func (s *search) run(ctx context.Context) *sources {
 		return nil
 	}
 	s.record.Best, s.record.Score = none, s.score(none)
-	most := s.array.Lags()
 	s.record.Sweep(ctx, s, tuning.SourceRounds, func() int {
-		return min(most, max(len(s.record.Best.lines), s.count)+tuning.SourceLookahead)
+		return min(s.most, max(len(s.record.Best.lines), s.count)+tuning.SourceLookahead)
 	})
 	if s.record.Best == none {
 		return nil

@@ -16,6 +16,9 @@ import (
 // Search is the state of one search. It is not safe for concurrent use.
 type Search struct {
 	*detect.Detector
+	// Watch, if set, is shown each fit that is clearly the best so far.
+	Watch func(*fit.Fit)
+
 	record   stepwise.Record[*fit.Fit]
 	reliable bool
 
@@ -49,7 +52,11 @@ func (s *Search) Run(ctx context.Context) {
 
 // consider keeps a fit if it is the best so far, and reports whether it is enough better to search on for.
 func (s *Search) consider(f *fit.Fit) bool {
-	return !(f.Cancelling && s.Lines > 0) && s.record.Offer(f, s.Score(f), s.Margin())
+	better := !(f.Cancelling && s.Lines > 0) && s.record.Offer(f, s.Score(f), s.Margin())
+	if better && s.Watch != nil {
+		s.Watch(f)
+	}
+	return better
 }
 
 // considerIfWhite is consider for a long record, where the score can rank a fit only if it leaves white noise, or

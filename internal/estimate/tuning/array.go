@@ -1,0 +1,32 @@
+package tuning
+
+// Imperfect arrays.
+const (
+	// ErrorEvidence is the gain in log-likelihood from which the data shows an array error. A perfect array reaches
+	// it about once in a thousand. Lower removes more ghosts from few snapshots, and widens the standard errors of
+	// more perfect arrays. Convention.
+	ErrorEvidence = 4.8
+	// GhostEvidence replaces it where the error would also explain away a source: a perfect array seldom offers
+	// that, and a false source is worse than a missed one. Trial.
+	GhostEvidence = 2
+	// FirstError weighs the eigenvectors until the error has been estimated. Any value near it serves. Trial.
+	FirstError = 0.1
+	// MostError is the relative error past which the data is no longer near plane waves. Higher accepts worse
+	// arrays, and takes more coherent sources for errors. Trial.
+	MostError = 0.4
+	// RankChance is the chance that noise is taken for one more eigenvector of the signal, and RankQuantile the
+	// same as a quantile of the Tracy-Widom law for complex data. Convention.
+	RankChance, RankQuantile = 1e-3, 1.31
+	// EdgeMargin is how far past the largest eigenvalue that noise is expected to give one counts as signal, where
+	// the noise's level comes from a fit. Lower keeps weaker sources, and more noise. Trial.
+	EdgeMargin = 1.3
+	// UnequalChance is the chance that equal noise is examined for a level at each sensor, which costs only time.
+	// Convention.
+	UnequalChance = 1e-3
+	// LevelSnapshots is the number of snapshots for each sensor from which each may have its own noise level, and
+	// LevelSteps bounds the steps that fit those levels. Trial.
+	LevelSnapshots, LevelSteps = 2, 20
+	// WatchedLines is the number of lines at which a search is first checked for ghosts; it is checked again each
+	// time they double. Lower stops sooner at an imperfect array, and slows more perfect ones. Trial.
+	WatchedLines = 6
+)

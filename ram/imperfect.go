@@ -1,0 +1,63 @@
+package ram
+
+import (
+	"context"
+	"errors"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/search"
+	"github.com/gridless-dsp/gridless/internal/estimate/subspace"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+)
+
+// choose runs the plain search, or returns what replaces it at an array that is not perfect.
+func (e *estimator) choose(ctx context.Context) (*search.Search, *subspace.Array) {
+	var given float64
+	if e.ArrayError != nil {
+		given = *e.ArrayError
+	}
+	if !e.isArray || e.ArrayError != nil && given == 0 {
+		return e.search(ctx, e.Lines), nil
+	}
+	return subspace.Choose(ctx, e.data, e.test(e.Lines), given, e.runSearch)
+}
+
+// refineImperfect is the rest of refine for an imperfect array. RAM checks the search on the same weighted
+// eigenvectors, since on the data itself it would fit the array's errors too.
+func (e *estimator) refineImperfect(ctx context.Context, array *subspace.Array) (*fit.Fit, error) {
+	weighted := *e
+	weighted.data, weighted.Noise = array.Search.Data, Noise{}
+	if err := weighted.check(ctx, array.Search); err != nil {
+		return nil, err
+	}
+	found := array.Finish(ctx)
+	if found.Fit == nil {
+		return nil, errors.New("ram: the sources are too close to fit at an imperfect array; set the array's error to 0")
+	}
+	if !e.Noise.known {
+		e.noiseStd = found.NoiseStd
+	}
+	e.result.ArrayError = found.Error
+	e.warnAboutError(found)
+	return found.Fit, nil
+}
+
+// warnAboutError says where the model of an imperfect array does not suit the data. An error within it needs no warning.
+func (e *estimator) warnAboutError(found subspace.Estimate) {
+	const understated = 2 // an estimate from a few sensors is seldom off by this factor
+	switch {
+	case found.Shown > tuning.MostError:
+		e.warn("the sources differ from plane waves by %.0f%%, which is more than errors of gain explain: "+
+			"check the sensors' order and positions, look for a dead sensor or echoes, or calibrate the array",
+			100*found.Shown)
+	case found.Shown > understated*found.Error:
+		e.warn("the data shows an array error of %.2g, more than the %.2g given, so some sources may be ghosts; "+
+			"leave the error unset to have it estimated", found.Shown, found.Error)
+	}
+	if len(found.Lines) < e.Lines {
+		e.warn("%d sources were asked for, but the array can tell only %d apart; ask for fewer", e.Lines, len(found.Lines))
+	}
+	if found.Unresolved >= 0 {
+		e.warn("two sources are barely resolved beside the array's error; mind their standard errors, or calibrate it")
+	}
+}
