@@ -34,6 +34,8 @@ func readSettings(s *ram.Settings, o *cOptions) (err error) {
 	s.Tolerance = float64(o.tolerance)
 	s.MaxIterations = toInt(o.max_iterations)
 	s.MaxPasses = toInt(o.max_passes)
+	err = cmp.Or(err, readComplexes(&s.Calibration, "calibration", o.calibration, o.calibration_count))
+	s.ArrayError = readOptional(o.array_error)
 	return err
 }
 
@@ -77,5 +79,6 @@ func (b *block) result(v *ram.Result) (out C.ram_result) {
 	out.warning_count, out.warnings = C.int64_t(len(v.Warnings)), putEach(b, v.Warnings, b.text)
 	out.signal = b.matrix(v.Signal)
 	out.coefficients = b.matrix(v.Amplitudes)
+	out.array_error = C.double(v.ArrayError)
 	return out
 }

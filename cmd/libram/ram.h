@@ -98,10 +98,17 @@ typedef struct ram_options {
 	int64_t max_passes;            /* the most passes (default: 20) */
 	double timeout;                /* stop after this long, with the best result so far, in seconds */
 	const ram_token *token;        /* see ram_cancel; it must last until the call returns */
+	/* ram_doa: each sensor's complex gain, which is divided out, each as its real part, then its imaginary
+	 * part */
+	const double *calibration;
+	int64_t calibration_count;     /* which must be the number of rows */
+	/* ram_doa: the relative RMS error of a sensor's complex gain; 0 is a perfect array, by address (default:
+	 * estimated) */
+	const double *array_error;
 } ram_options;
 
 #define RAM_OPTIONS_INIT {sizeof(ram_options), \
-	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
 
 /* In complex data a line is s*exp(+2*pi*i*f*t). In real data it is
  * amplitude*cos(2*pi*f*t + phase). A value that cannot be had is NaN. */
@@ -155,6 +162,8 @@ typedef struct ram_result {
 	const char *const *warnings;   /* where the answer should not be trusted */
 	const double *signal;          /* length by snapshots: the fit, with its gaps filled */
 	const double *coefficients;    /* lines by snapshots: each line's s */
+	/* from doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if taken as perfect */
+	double array_error;
 } ram_result;
 
 /* Finds the spectral lines in data. Options may be NULL. It never returns NULL. */

@@ -26,6 +26,9 @@ function r = doa(varargin)
 %     max_iterations    the most iterations in each pass (default: the solver's own limit)
 %     max_passes        the most passes (default: 20)
 %     timeout           stop after this long, with the best result so far, in seconds
+%     calibration       each sensor's complex gain, which is divided out
+%     array_error       the relative RMS error of a sensor's complex gain; 0 is a perfect array
+%                       (default: estimated)
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method
@@ -42,6 +45,8 @@ function r = doa(varargin)
 %     warnings          where the answer should not be trusted
 %     signal            length by snapshots: the fit, with its gaps filled
 %     coefficients      lines by snapshots: each line's s
+%     array_error       from doa: the relative RMS error of a sensor's gain, as given or estimated;
+%                       0 if taken as perfect
 %
 %   R.lines is a struct array.
 %     frequency         in the unit of rate; from doa, spacing*sin(angle)

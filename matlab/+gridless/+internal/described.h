@@ -19,6 +19,9 @@ static const field options_members[] = {
 	{"max_iterations", INT, 0, offsetof(ram_options, max_iterations)},
 	{"max_passes", INT, 0, offsetof(ram_options, max_passes)},
 	{"timeout", FLOAT, 0, offsetof(ram_options, timeout)},
+	{"calibration", FLOATS, 0, offsetof(ram_options, calibration)},
+	{"calibration_count", INT, 0, offsetof(ram_options, calibration_count)},
+	{"array_error", FLOATS, 0, offsetof(ram_options, array_error)},
 	{0}};
 
 static const field ram_line_fields[] = {
@@ -59,4 +62,5 @@ static const field ram_result_fields[] = {
 	{"warnings", TEXTS, offsetof(ram_result, warning_count), offsetof(ram_result, warnings)},
 	{"signal", SAMPLES, offsetof(ram_result, length), offsetof(ram_result, signal)},
 	{"coefficients", SAMPLES, offsetof(ram_result, line_count), offsetof(ram_result, coefficients)},
+	{"array_error", FLOAT, offsetof(ram_result, array_error), offsetof(ram_result, array_error)},
 	{0}};

@@ -20,6 +20,8 @@ rows = {
     'max_iterations', 'int', '', 1, false, 0, {'max_iterations'}, {}
     'max_passes', 'int', '', 1, false, 0, {'max_passes'}, {}
     'timeout', 'seconds', '', -Inf, false, 0, {'timeout'}, {}
+    'calibration', 'row_complexes', 'doa', -Inf, false, 0, {'calibration', 'calibration_count'}, {}
+    'array_error', 'optional_float', 'doa', 0, false, 0, {'array_error'}, {}
 };
 options = cell2struct(rows, {'name', 'kind', 'only', 'least', 'open', 'bit', 'members', 'excludes'}, 2);
 end

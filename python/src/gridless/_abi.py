@@ -38,10 +38,11 @@ MATRIX = Layout(
     "values", "type", "rows", "columns", "row_stride", "column_stride",
 )
 OPTIONS = Layout(
-    "qPPqqdPqqddqqqddqqdP0q",
+    "qPPqqdPqqddqqqddqqdPPqP0q",
     "size", "method", "solver", "flags", "noise", "noise_level", "indices",
     "index_count", "length", "rate", "spacing", "covariance", "trend_terms", "lines",
     "false_alarm", "tolerance", "max_iterations", "max_passes", "timeout", "token",
+    "calibration", "calibration_count", "array_error",
 )
 LINE = Layout(
     "ddddddddqP0q",
@@ -53,10 +54,11 @@ PASS = Layout(
     "solver", "status", "epsilon", "objective", "gap", "atoms", "iterations", "seconds",
 )
 RESULT = Layout(
-    "qqPPPqqqqdddqqqPPPPP0q",
+    "qqPPPqqqqdddqqqPPPPPd0q",
     "size", "code", "message", "method", "status", "length", "observed", "snapshots",
     "is_real", "noise_std", "residual_norm", "seconds", "line_count", "pass_count",
     "warning_count", "lines", "passes", "warnings", "signal", "coefficients",
+    "array_error",
 )
 
 KEYWORDS = {
@@ -81,6 +83,8 @@ KEYWORDS = {
     "timeout": Option("seconds", place=18),
     "start": Option("int", least=0),
     "count": Option("int", least=2),
+    "calibration": Option("row_complexes", place=20, per_row=True),
+    "array_error": Option("optional_float", place=22, least=0),
 }
 
 
@@ -127,4 +131,5 @@ def result_fields(read: Reader, v: tuple[Any, ...]) -> tuple[Any, ...]:
         read.texts(v[17], v[14]) if v[14] else (),  # warnings
         None,  # signal
         None,  # coefficients
+        v[20],  # array_error
     )

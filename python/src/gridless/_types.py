@@ -47,6 +47,8 @@ class EstimateOptions(Options, total=False):
 
 class DOAOptions(Options, total=False):
     spacing: float | None
+    calibration: ArrayLike | None
+    array_error: float | None
 
 
 ESTIMATE_HELP = """
@@ -102,6 +104,9 @@ Options:
         timedelta.
     start: begin at this position, counted from 0, which becomes position 0.
     count: use only so many positions.
+    calibration: each sensor's complex gain, which is divided out.
+    array_error: the relative RMS error of a sensor's complex gain; 0 is a perfect array
+        (default: estimated).
 """
 
 COLUMNS: list[Column] = [
@@ -167,3 +172,6 @@ class ResultFields(Record):
     """Length by snapshots: the fit, with its gaps filled."""
     coefficients: NDArray[Any] | None = None
     """Lines by snapshots: each line's s."""
+    array_error: float = math.nan
+    """From doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if
+    taken as perfect."""
