@@ -1,0 +1,260 @@
+package wideband
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/kernel/fft"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+)
+
+// transform lays out a short-time Fourier transform, with Hann windows that overlap by half. A band is bandBins
+// bins, and a zone is one band of zoneWindows successive windows.
+type transform struct {
+	size, firstBin, bands int
+	wavenumber            float64 // of bin 1, in radians a metre
+}
+
+func newTransform(o Options, band [2]float64, aperture float64, length int) transform {
+	seconds := min(windowSeconds, mostBins/(band[1]-band[0]))
+	seconds = max(seconds, windowTransits*aperture/o.Speed, leastBins/(band[1]-band[0]))
+	size := fft.Size(int(min(seconds*o.Rate, largestWindow)))
+	for want := size; size > length/2 && want > 2; size = fft.Size(want) {
+		want = want * 3 / 4
+	}
+	hertz := o.Rate / float64(size)
+	first := max(2, int(math.Ceil(band[0]/hertz))) // an offset reaches bin 1
+	last := min(size/2-2, int(band[1]/hertz))
+	return transform{size, first, min((last-first+1)/bandBins, mostBands), 2 * math.Pi * hertz / o.Speed}
+}
+
+// centre returns the middle bin of a band.
+func (t transform) centre(b int) float64 { return float64(t.firstBin+b*bandBins) + (bandBins-1)/2.0 }
+
+// level is the power of some cells, and its first moment in bins about their band's centre.
+type level struct{ power, moment float64 }
+
+func (l *level) add(m level) { l.power, l.moment = l.power+m.power, l.moment+m.moment }
+
+// wavenumberOf returns the mean wavenumber of a band's content, or false if that is nothing or leaks from elsewhere.
+func (t transform) wavenumberOf(b int, l level) (float64, bool) {
+	offset := l.moment / l.power
+	return t.wavenumber * (t.centre(b) + offset), l.power > tiny*tiny && math.Abs(offset) < bandBins/2.0+leakBins
+}
+
+// spectra is all that is kept of a recording. Its size does not depend on the recording's length.
+type spectra struct {
+	transform
+	sensors          int
+	windows, skipped int
+
+	sums    []complex128 // for each band, the upper triangle of Σ conj(x)·xᵀ
+	totals  []level
+	squares []float64 // for each band, the sum of each window's power squared
+
+	zones            zoneSample
+	compared, jumped int // times that a band was compared with its past, and that its power had jumped
+
+	cells   []complex128 // the latest zones, by band, window modulo zoneWindows, bin and sensor
+	recent  [][]level    // the latest windows' levels by band, newest first
+	run     int          // windows since the last one that was skipped
+	changes []float64
+}
+
+// analyse reads the recording once.
+func (t transform) analyse(ctx context.Context, in *input) (*spectra, error) {
+	m := len(in.channels)
+	s := &spectra{
+		transform: t, sensors: m, sums: make([]complex128, t.bands*m*m), totals: make([]level, t.bands),
+		squares: make([]float64, t.bands), cells: make([]complex128, t.bands*zoneWindows*bandBins*m),
+		zones: newZoneSample(m),
+	}
+	for range jumpWindows + jumpLag {
+		s.recent = append(s.recent, make([]level, t.bands))
+	}
+	w := &window{
+		plan: fft.For(t.size), samples: make([]float64, t.size), bins: make([]complex128, t.bands*bandBins+2),
+		pair: make([]complex128, t.size), joint: make([]complex128, t.size),
+	}
+	_, length := in.Dims()
+	for start := 0; start+t.size <= length; start += t.size / 2 {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		oldest := s.recent[len(s.recent)-1]
+		copy(s.recent[1:], s.recent)
+		s.recent[0] = oldest
+		clear(oldest)
+		if s.load(w, in, start) {
+			s.run++
+			s.accumulate()
+			s.countJumps()
+			s.keepZones()
+		} else {
+			s.run, s.skipped = 0, s.skipped+1
+		}
+		s.windows++
+	}
+	return s, nil
+}
+
+// window is the working memory for one window's transforms.
+type window struct {
+	plan              *fft.Plan
+	samples           []float64
+	pair, joint, bins []complex128
+}
+
+// load transforms the window at start, two real channels at a time, and reports whether all its samples are finite.
+func (s *spectra) load(w *window, in *input, start int) bool {
+	parts, shrink := vec.Floats(w.pair), 1/in.scale
+	for first := 0; first < s.sensors; first += 2 {
+		pair := in.channels[first:min(first+2, s.sensors)]
+		clear(parts)
+		for j, channel := range pair {
+			in.Read(w.samples, channel, start)
+			for i, x := range w.samples {
+				parts[2*i+j] = x * shrink
+			}
+		}
+		w.plan.Transform(w.joint, w.pair)
+		if sum := w.joint[0]; sum-sum != 0 {
+			return false
+		}
+		for j := range pair {
+			factor, sign := in.corrections[first+j]*[2]complex128{0.5, -0.5i}[j], float64(1-2*j)
+			for i := range w.bins {
+				k := s.firstBin - 1 + i
+				w.bins[i] = factor * (w.joint[k] + vec.Times(sign, vec.Conj(w.joint[s.size-k])))
+			}
+			s.taper(first+j, w.bins)
+		}
+	}
+	return true
+}
+
+// taper stores a sensor's cells. It applies the Hann window to the plain transform, whose neighbouring bins also
+// give the frequency that a cell really holds (Auger and Flandrin's reassignment). A tone between bins would
+// otherwise seem to come from a different direction in each.
+func (s *spectra) taper(sensor int, bins []complex128) {
+	for b := range s.bands {
+		cells := s.latest(b)
+		var l level
+		for i := range bandBins {
+			y := bins[b*bandBins+i:][:3]
+			x := vec.Times(0.5, y[1]) - vec.Times(0.25, y[0]+y[2])
+			cells[i*s.sensors+sensor] = x
+			power := vec.Abs2(x)
+			l.add(level{power, vec.Inner(x, y[0]-y[2])/4 + power*(float64(i)-(bandBins-1)/2.0)})
+		}
+		s.recent[0][b].add(l)
+	}
+}
+
+// latest returns the current window's cells in a band.
+func (s *spectra) latest(b int) []complex128 {
+	n := bandBins * s.sensors
+	return s.cells[(b*zoneWindows+s.windows%zoneWindows)*n:][:n]
+}
+
+func (s *spectra) accumulate() {
+	m := s.sensors
+	for b, l := range s.recent[0] {
+		cells := s.latest(b)
+		dense.AddGram(s.sums[b*m*m:][:m*m], 1, cells, cells, bandBins, m)
+		s.totals[b].add(l)
+		s.squares[b] += l.power * l.power
+	}
+}
+
+// levelOver returns a band's level over some windows that ended lag windows ago.
+func (s *spectra) levelOver(b, windows, lag int) (l level) {
+	for _, levels := range s.recent[lag:][:windows] {
+		l.add(levels[b])
+	}
+	return l
+}
+
+// countJumps counts the bands whose power has changed far more, or far less, than that of the median band. Noises
+// seldom do that, even as they swell and fade; speech does it all the time.
+func (s *spectra) countJumps() {
+	if s.run < len(s.recent) || (s.run-len(s.recent))%jumpWindows != 0 {
+		return
+	}
+	s.changes = s.changes[:0]
+	for b := range s.bands {
+		now, before := s.levelOver(b, jumpWindows, 0).power, s.levelOver(b, jumpWindows, jumpLag).power
+		if now > 0 && before > 0 {
+			s.changes = append(s.changes, now/before)
+		}
+	}
+	slices.Sort(s.changes)
+	for _, change := range s.changes {
+		s.compared++
+		if median := s.changes[len(s.changes)/2]; change > jumpRatio*median || change*jumpRatio < median {
+			s.jumped++
+		}
+	}
+}
+
+// sparse reports whether the sound is scattered over time and frequency, so that zones can vote.
+func (s *spectra) sparse() bool {
+	expected := sparseShare * float64(s.compared)
+	return float64(s.jumped) > expected+math.Sqrt(expected)+1
+}
+
+func (s *spectra) keepZones() {
+	if s.run < zoneWindows {
+		return
+	}
+	n := zoneWindows * bandBins * s.sensors
+	for b := range s.bands {
+		l := s.levelOver(b, zoneWindows, 0)
+		wavenumber, ok := s.wavenumberOf(b, l)
+		if !ok {
+			continue
+		}
+		fresh := 1.0
+		if s.run >= 2*zoneWindows {
+			fresh = l.power / (l.power + s.levelOver(b, zoneWindows, zoneWindows).power)
+		}
+		if fresh > leastFresh {
+			z := zone{band: b, window: s.windows, wavenumber: wavenumber, fresh: fresh}
+			s.zones.offer(z, s.cells[b*n:][:n], l.power)
+		}
+	}
+}
+
+// A band is the covariance of the sensors over a few bins and the whole recording.
+type band struct {
+	wavenumber float64      // in radians a metre
+	covariance []complex128 // scaled so that the bands' diagonals sum to each channel's variance
+	snapshots  float64      // the number of independent ones that would be as good
+}
+
+// usableBands returns the bands that hold sound of their own.
+func (s *spectra) usableBands() (bands []band) {
+	const (
+		hannEnergy = 3.0 / 8
+		// The squared correlations of Hann cells one and two bins apart, and one window apart.
+		oneBin, twoBins, oneWindow = 4.0 / 9, 1.0 / 36, 1.0 / 36
+
+		overlap = (1 + 2*(oneBin*(bandBins-1)+twoBins*(bandBins-2))/bandBins) * (1 + 2*oneWindow)
+	)
+	m, size := s.sensors, float64(s.size)
+	for b, total := range s.totals {
+		wavenumber, ok := s.wavenumberOf(b, total)
+		if !ok {
+			continue
+		}
+		r := s.sums[b*m*m:][:m*m]
+		dense.Mirror(r, m)
+		vec.Conjugate(r)
+		vec.Scale(vec.Floats(r), 2/(hannEnergy*size*size*float64(s.windows-s.skipped)))
+		// A few loud windows count as few, however many quiet ones there are.
+		bands = append(bands, band{wavenumber, r, total.power * total.power / s.squares[b] * bandBins / overlap})
+	}
+	return bands
+}
