@@ -25,32 +25,43 @@ type problem struct {
 	fault string
 }
 
-// Certify runs the paper's loop with the solver auto on random problems, and
+// Certify runs the paper's loop with the solver auto on random problems, first on a grid and then at uneven times, and
 // checks the gap of every pass. A problem gets the given time at most.
 func (s Sweep) Certify(ctx context.Context, out *report.Report, limit time.Duration) error {
 	s = s.orRuns(2000)
-	problems, err := onAllCores(ctx, s.Runs, func(ctx context.Context, i int) (problem, error) {
-		if i%100 == 0 {
-			s.Progress("problem %d of %d", i+1, s.Runs)
+	var all []problem
+	outcome := out.NewChecks("Outcome")
+	for _, part := range []struct {
+		where string
+		solve func(context.Context, uint64) problem
+	}{{"on a grid", solveRandom}, {"at uneven times", solveScattered}} {
+		problems, err := onAllCores(ctx, s.Runs, func(ctx context.Context, i int) (problem, error) {
+			if i%100 == 0 {
+				s.Progress("problem %d of %d %s", i+1, s.Runs, part.where)
+			}
+			ctx, cancel := context.WithTimeout(ctx, limit)
+			defer cancel()
+			return part.solve(ctx, s.Seed+uint64(i)), nil
+		})
+		if err != nil {
+			return err
 		}
-		ctx, cancel := context.WithTimeout(ctx, limit)
-		defer cancel()
-		return solveRandom(ctx, s.Seed+uint64(i)), nil
-	})
-	if err != nil {
-		return err
+		outcome.Check(fmt.Sprintf("problems of %d %s with a pass not certified to %g", s.Runs, part.where, certifiedGap),
+			report.Exact(float64(len(failures(problems)))), report.Count, report.AtMost(0))
+		all = append(all, problems...)
 	}
-	failed := slices.DeleteFunc(slices.Clone(problems), func(p problem) bool { return p.fault == "" })
-	out.NewChecks("Outcome").Check(fmt.Sprintf("problems of %d with a pass not certified to %g", s.Runs, certifiedGap),
-		report.Exact(float64(len(failed))), report.Count, report.AtMost(0))
-	tallyPasses(out, problems)
+	tallyPasses(out, all)
 	table := out.NewTable("Problems not certified", "seed", "kind", "shape", "fault")
 	table.Note = "To run one again: ram-bench certify --runs 1 --seed SEED"
-	for _, p := range failed {
+	for _, p := range failures(all) {
 		table.Add(report.Text(fmt.Sprint(p.seed)), report.Text(string(p.kind)), report.Text(p.shape),
 			report.Text(p.fault))
 	}
 	return nil
+}
+
+func failures(problems []problem) []problem {
+	return slices.DeleteFunc(slices.Clone(problems), func(p problem) bool { return p.fault == "" })
 }
 
 func solveRandom(ctx context.Context, seed uint64) problem {
@@ -61,13 +72,18 @@ func solveRandom(ctx context.Context, seed uint64) problem {
 		truth.NoiseStd)
 	record := func(pass ram.Pass) { p.passes = append(p.passes, pass) }
 	_, err := ram.Estimate(ctx, truth.Data, settingsFor(ram.Settings{Method: ram.RAM, Progress: record}, truth))
+	return p.judged(err)
+}
+
+// judged returns the problem with its fault set, given the error with which its passes ended.
+func (p *problem) judged(err error) problem {
 	if err != nil {
 		p.fault = err.Error()
 	} else if i := slices.IndexFunc(p.passes, uncertified); i >= 0 {
 		p.fault = fmt.Sprintf("pass %d: %s ended as %s with a gap of %.2g", i+1, p.passes[i].Solver, p.passes[i].Status,
 			p.passes[i].Gap)
 	}
-	return p
+	return *p
 }
 
 func uncertified(pass ram.Pass) bool { return !(pass.Gap <= certifiedGap) }
@@ -77,7 +93,7 @@ func tallyPasses(out *report.Report, problems []problem) {
 		"kind", "solver", "problems", "passes", "not certified", "worst gap", "median time", "longest time")
 	table.Note = "A problem counts under each solver that ran on it. " +
 		"One whose noise bound exceeds its norm has no passes."
-	for _, kind := range simulate.Kinds {
+	for _, kind := range slices.Concat(simulate.Kinds, simulate.Patterns) {
 		passes, seeds := map[string][]ram.Pass{}, map[string][]uint64{}
 		for _, p := range problems {
 			for _, pass := range p.passes {
