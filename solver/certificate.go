@@ -149,7 +149,8 @@ func (c *Certifier) checkShapes(w *Weight, s *Solution) error {
 	return nil
 }
 
-// upperFromAtoms is 2·Σ √q(θ_k)·‖s_k‖, and the cost of further atoms that remove any misfit beyond η.
+// upperFromAtoms is 2·Σ √q(θ_k)·‖s_k‖, and the cost of further atoms that remove any misfit beyond η. It is
+// infinite if there may be no such atoms, or if one lies outside the band.
 func (c *Certifier) upperFromAtoms(w *Weight, s *Solution) float64 {
 	k, snapshots := len(c.atoms), len(c.data)/c.shape.Samples
 	sum, misfit := 0.0, c.norm
@@ -157,6 +158,9 @@ func (c *Certifier) upperFromAtoms(w *Weight, s *Solution) float64 {
 		c.amplitudes, c.costs = vec.Resize(c.amplitudes, k*snapshots), vec.Resize(c.costs, k)
 		w.cost().Jets(c.costs, c.atoms, &c.scratch)
 		for i, atom := range c.atoms {
+			if c.model.Apart(atom.At, model.InBand(c.model, atom.At)) > 1e-6 {
+				return math.Inf(1)
+			}
 			toCentre := vec.Conj(c.model.Origin(atom.At))
 			for l := range snapshots {
 				c.amplitudes[l*k+i] = s.Amplitudes.At(i, l) * toCentre

@@ -7,6 +7,9 @@
 //	minimise tr(W·T(u)) + tr(X)
 //	subject to [X Yᴴ; Y T(u)] ⪰ 0 and ‖Y_Ω − Y°‖ ≤ η.
 //
+// Its optimum is 2·Σ √q(f_k)·‖s_k‖ over the atoms of T, with q(f) = a(f)ᴴW a(f). That form needs no grid:
+// [ModelAtTimes] poses it for samples at any times, and only the sliding solver takes such a problem.
+//
 // The methods are in the packages below this one: auto, sliding, interior,
 // admm and scs. Each is a [Solver], and a [Certifier] judges them all alike.
 package solver

@@ -32,7 +32,7 @@ type Problem struct {
 	// Eta is η, the bound on the Frobenius norm of the noise, or 0 for none.
 	Eta float64
 	// Model, where Indices is nil, gives atoms other than a grid's; Length is then the number of rows. Only the
-	// sliding solver takes such a problem.
+	// sliding solver takes such a problem. See ModelAtTimes.
 	Model *Model
 }
 
@@ -50,7 +50,9 @@ func (p *Problem) NextWeight(s *Solution, epsilon float64) (*Weight, error) {
 	}
 	d := p.dictionary()
 	atoms := d.Shape().Lines(nil, s.Frequencies, s.Points)
-	return newWeight(s.Frequencies, s.Powers, epsilon, func() (model.Cost, bool) { return d.CostOfAtoms(atoms, s.Powers, epsilon) })
+	return newWeight(s.Frequencies, s.Powers, epsilon, func() (model.Cost, bool) {
+		return d.CostOfAtoms(atoms, s.Powers, epsilon)
+	})
 }
 
 // checkModel returns an error unless the problem has a model that suits it.

@@ -13,7 +13,7 @@ type Status string
 const (
 	Solved         Status = "solved"
 	IterationLimit Status = "iteration_limit"
-	Stalled        Status = "stalled" // rounding error stopped progress
+	Stalled        Status = "stalled" // rounding error stopped progress, or a Model's atoms cannot fit within η
 	Interrupted    Status = "interrupted"
 )
 
@@ -24,7 +24,7 @@ type Solution struct {
 	Status     Status
 	Iterations int
 
-	// Frequencies, in [−½, ½), and Powers give T = Σ p_k·a(f_k)a(f_k)ᴴ.
+	// Frequencies, in [−½, ½) or a Model's band, and Powers give T = Σ p_k·a(f_k)a(f_k)ᴴ.
 	Frequencies, Powers []float64
 	// Points has all the coordinates of each atom, where a Model's atoms have more than the one in Frequencies.
 	Points [][3]float64
@@ -46,7 +46,7 @@ type Solution struct {
 }
 
 // NextWeight returns (T + εI)⁻¹ on a grid of the given length, which is the
-// weight of RAM's next pass.
+// weight of RAM's next pass. Problem.NextWeight does the same for any problem.
 func (s *Solution) NextWeight(length int, epsilon float64) (*Weight, error) {
 	if s.Toeplitz != nil {
 		return weightFromToeplitz(s.Toeplitz, epsilon)
@@ -54,7 +54,7 @@ func (s *Solution) NextWeight(length int, epsilon float64) (*Weight, error) {
 	return WeightFromAtoms(length, s.Frequencies, s.Powers, epsilon)
 }
 
-// Synthesize sets dst to one column of Y. Its length must be the problem's.
+// Synthesize sets dst to one column of Y on a grid. Its length must be the problem's.
 func (s *Solution) Synthesize(dst []complex128, column int) {
 	if s.Signal != nil {
 		for n := range dst {

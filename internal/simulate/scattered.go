@@ -39,11 +39,16 @@ type Scattered struct {
 }
 
 // RandomScattered draws a problem for testing solvers: 4 to 200 samples with 1 to 8 snapshots, and a band of a fifth to
-// 30 times as many bins. A quarter are noiseless, a quarter real, and a quarter have unequal errors. A third have a
-// close pair, and a third have lines at an end of the band or up to a bin beyond it.
+// 30 times as many bins. A quarter are real, and a quarter have unequal errors. A third have a close pair, and a third
+// have lines at an end of the band or up to a bin beyond it. A quarter are noiseless; those have at most 64 samples,
+// since their solutions can have more atoms than samples and take minutes beyond that.
 func RandomScattered(rng *rand.Rand) (*Scattered, Kind) {
-	kind, samples := Patterns[rng.IntN(len(Patterns))], int(logUniform(rng, 4, 201))
-	s := &Scattered{Times: kind.times(rng, samples), Real: rng.IntN(4) == 0}
+	kind, s, most := Patterns[rng.IntN(len(Patterns))], &Scattered{Real: rng.IntN(4) == 0}, 64.0
+	if rng.IntN(4) > 0 {
+		s.NoiseStd, most = logUniform(rng, 1e-3, 1), 200
+	}
+	samples := int(logUniform(rng, 4, most+1))
+	s.Times = kind.times(rng, samples)
 	bin := 1 / s.Times[samples-1]
 	width := logUniform(rng, 0.2, 30) * float64(samples) * bin
 	s.Low = width * []float64{0, 0.01, 20 * rng.Float64(), -0.5}[rng.IntN(4)]
@@ -67,9 +72,6 @@ func RandomScattered(rng *rand.Rand) (*Scattered, Kind) {
 			s.Scales = append(s.Scales, logUniform(rng, 1, 10))
 		}
 		floats.Scale(math.Sqrt(float64(samples))/floats.Norm(s.Scales, 2), s.Scales)
-	}
-	if rng.IntN(4) > 0 {
-		s.NoiseStd = logUniform(rng, 1e-3, 1)
 	}
 	// With many more bins than samples, atoms fit anything at uneven times.
 	s.observe(rng, []int{1, 1, 1, 1, 2, 3, 8}[rng.IntN(7)], kind == Uneven && width > 5*float64(samples)*bin)

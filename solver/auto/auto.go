@@ -4,7 +4,7 @@
 // The sliding solver goes first: it is the fastest, or level with the interior
 // point, at every shape, even where the solution has nearly N atoms. The
 // interior point follows if sliding misses the tolerance and the grid is short
-// enough for its cubic cost.
+// enough for its cubic cost. A problem with no grid has no fall-back.
 package auto
 
 import (
@@ -47,7 +47,7 @@ func (s *session) Solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	}
 	s.rescued = nil
 	first, err := s.Session.Solve(ctx, w, o)
-	if err != nil || first.Status == solver.Solved || s.problem.Length > maxFallbackLength {
+	if err != nil || first.Status == solver.Solved || s.problem.Indices == nil || s.problem.Length > maxFallbackLength {
 		return first, err
 	}
 	second, _ := solver.Solve(ctx, interior.Solver{}, s.problem, w, o) // if it cannot run, the first answer stands

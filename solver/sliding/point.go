@@ -13,6 +13,16 @@ import (
 type space struct {
 	model.Dictionary
 	model.Shape
+	// held keeps every atom where it is, so that only the powers move.
+	held bool
+}
+
+// Blocked returns the parameters in which an atom may not move.
+func (s *space) Blocked(at, direction model.Point) model.Params {
+	if s.held {
+		return s.Scanned()
+	}
+	return s.Dictionary.Blocked(at, direction)
 }
 
 // point is a choice of atoms and σ, and what follows from it.
@@ -131,6 +141,23 @@ func (p *point) fitCrowded(data []complex128) bool {
 	for i, b := range p.amplitudes {
 		p.amplitudes[i] = vec.Times(p.powers[i%k], b)
 	}
+	// Where the atoms barely span the samples, V is huge and CV cancels.
+	if slices.Max(p.powers)*float64(m)*math.Sqrt(vec.Energy(p.dual)/vec.Energy(data)) > 1e3 {
+		p.refineCrowded(data)
+		p.refineCrowded(data)
+	}
 	p.misfit, p.value = p.sigma*math.Sqrt(vec.Energy(p.dual)), real(vec.Dot(data, p.dual))
 	return true
+}
+
+// refineCrowded corrects V and the amplitudes together, so that σV stays the residual that the amplitudes leave.
+func (p *point) refineCrowded(data []complex128) {
+	p.spare = p.basis.Residual(p.spare, data, p.amplitudes)
+	vec.AddRows(p.spare, []complex128{complex(-p.sigma, 0)}, p.dual, 0)
+	dense.Solve(p.factor, p.Samples, p.spare)
+	vec.AddRows(p.dual, []complex128{1}, p.spare, 0)
+	p.correction = p.basis.Correlate(p.correction, p.spare)
+	for i, b := range p.correction {
+		p.amplitudes[i] += vec.Times(p.powers[i%len(p.powers)], b)
+	}
 }

@@ -16,8 +16,8 @@ const nearSigma = 2
 
 // slide takes Newton steps until the stationarity is below accuracy or stops
 // falling. Once the end of the path is near, the steps move σ too; slide
-// reports whether that is so.
-func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
+// reports whether that is so. While the end is far, a stationarity below rough suffices.
+func (s *session) slide(ctx context.Context, accuracy, rough float64) (arrived bool) {
 	const maxSteps = 60
 	y := &s.system
 	steerBelow, lastShift, stalls := 0.3, 0.0, 0
@@ -26,7 +26,7 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 		at := s.at
 		y.measure(at)
 		slack := s.slack(accuracy)
-		fits := at.misfit <= s.eta && at.misfit >= s.eta*(1-slack)
+		fits := at.misfit <= s.eta*(1-s.margin*slack) && at.misfit >= s.eta*(1-slack)
 		if fits && y.stationarity < accuracy {
 			return true
 		}
@@ -39,7 +39,7 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 		atoms, previous = len(at.atoms), y.stationarity
 		sigma := y.sigmaFor(at, s.eta*(1-slack/2))
 		arrived = sigma > at.sigma/nearSigma
-		if !arrived && y.stationarity < max(accuracy, pathTolerance/3) ||
+		if !arrived && y.stationarity < max(accuracy, rough) ||
 			step == maxSteps || stalls > 2 || s.iterations >= s.limit || ctx.Err() != nil {
 			return arrived
 		}
@@ -51,6 +51,8 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 				steerBelow = y.stationarity / 4
 			}
 			lastShift = shift
+		} else if arrived && !fits && stalls > 0 && s.creep(shift) {
+			lastShift = 0
 		} else if !s.descend() {
 			stalls++
 		}
@@ -77,13 +79,13 @@ func (s *session) factor() bool {
 }
 
 // rounding is the error to expect in F. Most of it is that of q, a difference
-// of terms as large as tr W.
+// of terms as large as tr W, or that of the residual, which V multiplies.
 func (s *session) rounding() float64 {
 	var power float64
 	for _, p := range s.at.powers {
 		power += p
 	}
-	return 1e-13*s.at.value + 2e-15*s.cost.Trace()*power
+	return max(1e-13*s.at.value, 1e-15*s.norm*s.at.misfit/s.at.sigma) + 2e-15*s.cost.Trace()*power
 }
 
 // steer takes a Newton step that also changes σ by the given fraction, unless
@@ -98,6 +100,11 @@ func (s *session) steer(shift float64) bool {
 	}
 	s.accept()
 	return true
+}
+
+// creep steers by part of a shift that was too long, as it is where the path bends sharply.
+func (s *session) creep(shift float64) bool {
+	return s.steer(shift/4) || s.steer(shift/16) || s.steer(shift/64)
 }
 
 func (s *session) accept() {

@@ -41,6 +41,12 @@ const (
 	pathTolerance = 0.1
 	// pathStride is the factor by which σ first falls along the path.
 	pathStride = 4
+	// heldBelow is the stationarity under which a solve that has stalled turns to the powers alone. At a tiny σ, the
+	// step that a high frequency needs can be below its last bit. Leaving it costs only the square of the stationarity.
+	heldBelow = 1e-3
+	// mostCancellation is the factor by which the atoms' sizes may add up to more than the data's. The condition of C
+	// grows as its square, and beyond this one the steps crawl.
+	mostCancellation = 1e3
 )
 
 // Solver is the sliding method. An iteration is one Newton step.
@@ -62,7 +68,7 @@ func (Solver) Open(p *solver.Problem) (solver.Session, error) {
 	if err := s.certifier.Reset(&shared); err != nil {
 		return nil, err
 	}
-	s.space = space{d, d.Shape()}
+	s.space = space{Dictionary: d, Shape: d.Shape()}
 	s.data, s.eta, s.norm = model.Snapshots(s.data, p.Data), p.EffectiveEta(), p.Norm()
 	for _, at := range []*point{s.at, s.trial} {
 		at.space, at.basis = &s.space, d.Basis(at.basis)
@@ -101,6 +107,7 @@ type session struct {
 	cost       model.Cost
 	scratch    model.Scratch
 	tolerance  float64
+	margin     float64 // the share of its slack by which the misfit must stay below η
 	iterations int
 	limit      int
 
@@ -119,7 +126,10 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	if s.cost = (*model.Box[model.Cost])(w).Value(); !s.Accepts(s.cost) {
 		return nil, errors.New("sliding: the weight was made for other atoms than the problem's")
 	}
-	s.iterations, s.damping = 0, initialDamping
+	s.iterations, s.damping, s.margin = 0, initialDamping, 0
+	if math.IsInf(s.Shortfall(s.cost), 1) { // even a rounding error beyond η would void the certificate
+		s.margin = 0.125
+	}
 	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, defaultIterations)
 	if s.eta >= s.norm || !s.warmStart(o.Start) {
 		empty := &solver.Solution{Solver: "sliding", Status: solver.Solved, Dual: model.Matrix(s.data, s.Samples)}
@@ -138,16 +148,27 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 // follow alternates Newton steps with scans until the certificate holds. The
 // violation is how far the last scan's highest peak stood above 1.
 func (s *session) follow(ctx context.Context, w *solver.Weight, violation float64) (*solver.Solution, error) {
-	const patience = 12 // scans at the final σ that may fail to narrow the gap
+	const patience = 12 // scans at the final σ that may fail to narrow the gap or lower the objective
 	var best *solver.Solution
-	stride, idle := float64(pathStride), 0
+	stride, idle, lowest := float64(pathStride), 0, math.Inf(1)
+	rough := pathTolerance / 3
 	for {
 		final := violation < 100*s.tolerance
 		accuracy := min(pathTolerance, violation) / 10
 		if final {
 			accuracy = s.tolerance / 10
 		}
-		arrived := s.slide(ctx, accuracy)
+		arrived := s.slide(ctx, accuracy, rough)
+		if arrived && idle > 1 && s.system.stationarity < heldBelow {
+			s.held = true
+			arrived = s.slide(ctx, s.tolerance/10, 0)
+			s.held = false
+		}
+
+		// New atoms can make the Hessian singular, and the end of the path seem far again until they have settled.
+		if rough = pathTolerance / 3; arrived && idle > 0 {
+			rough = 0
+		}
 
 		current := s.solution()
 		if err := s.certifier.Certify(w, current); err != nil {
@@ -159,6 +180,12 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		} else if arrived {
 			idle++
 		}
+		if objective := current.Certificate.Objective(); objective < lowest*(1-s.tolerance/10) {
+			lowest, idle = objective, 0
+		}
+		if math.IsInf(best.Certificate.Objective(), 1) { // nothing has fitted yet, and the last comes nearest
+			best = current
+		}
 		best.Iterations = s.iterations
 		peaks := s.lastPeaks()
 		status, err := solver.Stalled, ctx.Err()
@@ -169,7 +196,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			status = solver.Interrupted
 		case s.iterations >= s.limit:
 			status = solver.IterationLimit
-		case len(peaks) == 0 || idle > patience:
+		case len(peaks) == 0 || idle > patience || !arrived && s.outOfReach(peaks[0].Height):
 		default:
 			s.iterations++
 			violation = peaks[0].Height - 1
@@ -185,6 +212,14 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		}
 		return best, err
 	}
+}
+
+// outOfReach reports whether the dual, given its highest peak, proves that any fit within η has atoms that cancel
+// each other far beyond the data's size. That is how a band too narrow for the data shows.
+func (s *session) outOfReach(highest float64) bool {
+	at := s.at
+	lower := (real(vec.Dot(s.data, at.dual)) - s.eta*at.misfit/at.sigma) / math.Sqrt(highest)
+	return s.margin > 0 && lower > mostCancellation*s.norm*math.Sqrt(s.cost.Trace()/float64(s.Samples))
 }
 
 // lastPeaks returns those of the last certified dual, highest first.

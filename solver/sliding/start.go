@@ -61,13 +61,14 @@ func (s *session) load(offered *solver.Solution) bool {
 	if rows, cols := offered.Amplitudes.Dims(); rows != k || cols*s.Samples != len(s.data) {
 		return false
 	}
-	at.atoms, at.powers, at.costs = s.Lines(at.atoms, offered.Frequencies, offered.Points), vec.Resize(at.powers, k), vec.Resize(at.costs, k)
+	at.atoms = s.Lines(at.atoms, offered.Frequencies, offered.Points)
+	at.powers, at.costs = vec.Resize(at.powers, k), vec.Resize(at.costs, k)
 	at.amplitudes = model.Snapshots(at.amplitudes, offered.Amplitudes)
 	for i, atom := range at.atoms {
 		if math.IsNaN(0 * (atom.At[0] + atom.At[1] + atom.At[2])) {
 			return false
 		}
-		at.atoms[i].At, at.costs[i].Value = s.Move(atom.At, model.Point{}), 1
+		at.atoms[i].At, at.costs[i].Value = model.InBand(s.Dictionary, atom.At), 1
 		for l := i; l < len(at.amplitudes); l += k {
 			at.amplitudes[l] *= vec.Conj(s.Origin(atom.At))
 		}

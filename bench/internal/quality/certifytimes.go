@@ -36,11 +36,11 @@ func solveScattered(ctx context.Context, seed uint64) problem {
 	scale := math.Sqrt(float64(rows)) / cmplxs.Norm(data, 2)
 	cmplxs.ScaleReal(scale, data)
 	posed := &solver.Problem{Length: rows, Data: truth.Data, Eta: scale * truth.Eta, Model: (*solver.Model)(model.NewBox(d))}
-	return p.judged(p.runPasses(ctx, posed))
+	return p.judged(p.runPasses(ctx, posed, d))
 }
 
-// runPasses runs all 20 of RAM's passes, even after the signal has settled, up to the first that is not certified.
-func (p *problem) runPasses(ctx context.Context, posed *solver.Problem) error {
+// runPasses runs RAM's passes until the signal settles, or one is not certified.
+func (p *problem) runPasses(ctx context.Context, posed *solver.Problem, d model.Dictionary) error {
 	const passes, leastEpsilon = 20, 1.0 / 1024
 	session, err := auto.Solver{}.Open(posed)
 	if err != nil {
@@ -48,6 +48,7 @@ func (p *problem) runPasses(ctx context.Context, posed *solver.Problem) error {
 	}
 	defer session.Close()
 	weight, epsilon := solver.Identity(posed.Length), 1.0
+	var last *solver.Solution
 	for err == nil && len(p.passes) < passes && posed.Eta < posed.Norm() && !slices.ContainsFunc(p.passes, uncertified) {
 		var s *solver.Solution
 		began := time.Now()
@@ -57,10 +58,25 @@ func (p *problem) runPasses(ctx context.Context, posed *solver.Problem) error {
 		p.passes = append(p.passes, ram.Pass{
 			Solver: s.Solver, Status: s.Status, Gap: s.Certificate.Gap(), Iterations: s.Iterations, Duration: time.Since(began),
 		})
+		if last != nil && settled(d, last, s) {
+			break
+		}
+		last = s
 		if epsilon > leastEpsilon && epsilon >= posed.Eta*posed.Eta/10 {
 			epsilon /= 2
 		}
 		weight, err = posed.NextWeight(s, epsilon)
 	}
 	return err
+}
+
+// settled is the paper's stopping rule: the signal has changed by less than 1e-6.
+func settled(d model.Dictionary, before, after *solver.Solution) bool {
+	if before.Amplitudes == nil || after.Amplitudes == nil {
+		return false
+	}
+	atoms := func(s *solver.Solution) []model.Line { return d.Shape().Lines(nil, s.Frequencies, nil) }
+	rows := func(s *solver.Solution) []complex128 { return slices.Clone(s.Amplitudes.RawCMatrix().Data) }
+	change, energy := d.Distance(atoms(before), atoms(after), rows(before), rows(after))
+	return change <= 1e-12*energy
 }

@@ -16,10 +16,10 @@ type atomCost struct {
 	*sampling
 	epsilon float64
 	atoms   []model.Line
-	factor  []complex128 // Cholesky factor of S
+	factor  []complex128 // U, where UᴴU = S
 	// norm is ‖a‖², with the same error as the products that are subtracted from it.
 	norm float64
-	// columns is A, a column at a time, if the model is small.
+	// columns is AU⁻¹, a column at a time, if the model is small.
 	columns []complex128
 }
 
@@ -45,10 +45,14 @@ func (m *Model) CostOfAtoms(atoms []model.Line, powers []float64, epsilon float6
 	for i, power := range powers {
 		c.factor[i*k+i] += complex(epsilon/power, 0)
 	}
-	if m.small() {
-		c.columns = c.steering()
+	if !dense.Cholesky(c.factor, k) {
+		return nil, false
 	}
-	return c, dense.Cholesky(c.factor, k)
+	if m.small() {
+		c.columns = c.whitened()
+		vec.Conjugate(c.columns)
+	}
+	return c, true
 }
 
 // CostOfRows implements model.Dictionary.
@@ -102,21 +106,21 @@ func (c *atomCost) Order() int       { return len(c.times) }
 func (c *atomCost) Trace() float64   { return float64(len(c.times)) / c.epsilon }
 func (c *atomCost) IsConstant() bool { return len(c.atoms) == 0 }
 
-// steering returns A, a column at a time.
-func (c *atomCost) steering() []complex128 {
+// whitened returns U⁻ᴴAᴴ, by rows.
+func (c *atomCost) whitened() []complex128 {
 	m := len(c.times)
 	a := make([]complex128, len(c.atoms)*m)
 	for k, atom := range c.atoms {
 		c.Atom(a[k*m:][:m], atom.At)
 	}
+	vec.Conjugate(a)
+	dense.Forward(c.factor, len(c.atoms), a, m)
 	return a
 }
 
 func (c *atomCost) Matrix() []complex128 {
 	m, k := len(c.times), len(c.atoms)
-	w, whitened := make([]complex128, m*m), c.steering()
-	vec.Conjugate(whitened) // Aᴴ, by rows
-	dense.Forward(c.factor, k, whitened, m)
+	w, whitened := make([]complex128, m*m), c.whitened()
 	dense.AddGram(w, -1/c.epsilon, whitened, whitened, k, m)
 	for i := range m {
 		w[i*m+i] = complex(real(w[i*m+i])+1/c.epsilon, 0)
@@ -143,6 +147,7 @@ func (c *atomCost) Jets(dst []model.Jet, points []model.Line, scratch *model.Scr
 			c.sumProducts(products, points[from:to], s.columns[b*room:][:room])
 		} else {
 			c.readProducts(products, points[from:to])
+			dense.Forward(c.factor, k, products, 3*(to-from))
 		}
 		c.jetsOf(dst[from:to], products)
 	})
@@ -159,7 +164,8 @@ func (c *atomCost) readProducts(dst []complex128, points []model.Line) {
 	}
 }
 
-// sumProducts is readProducts by sums over the samples, with room for three columns and a row.
+// sumProducts is readProducts for the columns of AU⁻¹, by sums over the samples. It needs room for three columns
+// and a row.
 func (c *atomCost) sumProducts(dst []complex128, points []model.Line, room []complex128) {
 	m, row := len(c.times), room[3*len(c.times):]
 	for j, p := range points {
@@ -181,10 +187,9 @@ func (s *sampling) derivatives(dst []complex128, at model.Point) {
 	s.Curvature(dst[2*m:], dst, at, 0, 0)
 }
 
-// jetsOf overwrites the products of some points, and sets their jets.
+// jetsOf sets the jets of some points from their products with the columns of AU⁻¹.
 func (c *atomCost) jetsOf(dst []model.Jet, products []complex128) {
 	width := 3 * len(dst)
-	dense.Forward(c.factor, len(c.atoms), products, width)
 	for j := range dst {
 		var inside trig.Jet // of the energy that the atoms explain
 		for at := 3 * j; at < len(products); at += width {
