@@ -174,11 +174,11 @@ func flipped(content []byte, at int) []byte {
 	return content
 }
 
-func zipClaiming(size uint64, member []byte) []byte {
+func zipClaiming(name string, size uint64, member []byte) []byte {
 	var buffer bytes.Buffer
 	archive := zip.NewWriter(&buffer)
 	stored := little(byte(1), uint16(len(member)), ^uint16(len(member)), member) // One uncompressed deflate block.
-	header := &zip.FileHeader{Name: "y.npy", Method: zip.Deflate, CompressedSize64: uint64(len(stored)), UncompressedSize64: size}
+	header := &zip.FileHeader{Name: name, Method: zip.Deflate, CompressedSize64: uint64(len(stored)), UncompressedSize64: size}
 	must(must(archive.CreateRaw(header)).Write(stored))
 	must(0, archive.Close())
 	return buffer.Bytes()
@@ -194,7 +194,7 @@ func TestRefusalsAreClearAndCheap(t *testing.T) {
 	}{
 		"empty":                {nil, Options{}, "empty"},
 		"headerless":           {fixture("signal.cf32"), Options{}, "--format cf32"},
-		"gzip":                 {[]byte("\x1f\x8b\x08\x00"), Options{}, "unpack"},
+		"gzip":                 {[]byte("\x1f\x8b\x08\x00"), Options{}, "cut short"},
 		"unknown format":       {[]byte("1"), Options{Format: "xls"}, "--format"},
 		"npy terabytes":        {npyFile("'<c16'", "False", "1000000000000,", nil), Options{}, "1000000000000"},
 		"npy overflow":         {npyFile("'<c16'", "False", "4294967296, 4294967296", nil), Options{}, "limit"},
@@ -206,8 +206,8 @@ func TestRefusalsAreClearAndCheap(t *testing.T) {
 		"npy structured":       {npyFile("[('a', '<f8')]", "False", "2,", nil), Options{}, "structured"},
 		"npy strings":          {npyFile("'<U3'", "False", "2,", nil), Options{}, "not a number"},
 		"npy 3-D":              {npyFile("'|u1'", "False", "2, 2, 2", make([]byte, 8)), Options{}, "3-D"},
-		"npz bomb":             {zipClaiming(1<<40, twoGiB), Options{}, "limit of 4 GiB"},
-		"npz false size":       {zipClaiming(3<<30, twoGiB), Options{}, "cut short"},
+		"npz bomb":             {zipClaiming("y.npy", 1<<40, twoGiB), Options{}, "limit of 4 GiB"},
+		"npz false size":       {zipClaiming("y.npy", 3<<30, twoGiB), Options{}, "cut short"},
 		"npz checksum":         {flipped(fixture("signal.npz"), 400), Options{}, "checksum"},
 		"npz several":          {fixture("several.npz"), Options{}, `--var among "t" (32), "y" (32)`},
 		"npz wrong variable":   {fixture("several.npz"), Options{Var: "x"}, `no variable "x"`},

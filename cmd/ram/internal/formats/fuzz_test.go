@@ -4,7 +4,10 @@ import (
 	"archive/tar"
 	"bytes"
 	"errors"
+	"io"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -39,6 +42,12 @@ func fuzzOptions(format string, knobs uint16) Options {
 // that a stream gives what a whole read gives.
 func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *core.Input) {
 	t.Helper()
+	// Deflate expands up to 1032 times, and the file is read twice.
+	checkParserWithin(t, 32<<20+4096*len(content), content, o, open)
+}
+
+func checkParserWithin(t *testing.T, limit int, content []byte, o Options, open func([]byte) *core.Input) {
+	t.Helper()
 	const mostValues = 1 << 16
 	var whole, inOrder []complex128
 	var errWhole, errStream error
@@ -62,8 +71,7 @@ func checkParser(t *testing.T, content []byte, o Options, open func([]byte) *cor
 		}
 		errStream = errors.Join(err, in.Close())
 	})
-	// Deflate expands up to 1032 times, and the file is read twice.
-	if limit := 32<<20 + 4096*len(content); used > limit {
+	if used > limit {
 		t.Fatalf("%d bytes of input allocated %d", len(content), used)
 	}
 	if whole != nil && errStream == nil {
@@ -76,6 +84,11 @@ func addFixtures(f *testing.F, pattern string) {
 	for _, path := range must(filepath.Glob(filepath.Join("testdata", pattern))) {
 		for _, knobs := range []uint16{0, 2, 0x68, 0x400} {
 			f.Add(fixture(filepath.Base(path)), knobs)
+		}
+	}
+	for _, path := range must(filepath.Glob(sample(filepath.Join("*s", pattern)))) {
+		if content := must(os.ReadFile(path)); len(content) < 1<<14 {
+			f.Add(content, uint16(0x8000))
 		}
 	}
 }
@@ -110,16 +123,20 @@ func FuzzWAV(f *testing.F) {
 	})
 }
 
-func sigmfArchive(meta, samples []byte) []byte {
+// tarOf takes names and contents in turn.
+func tarOf(members ...string) []byte {
 	var buffer bytes.Buffer
 	archive := tar.NewWriter(&buffer)
-	for i, content := range [][]byte{meta, samples} {
-		name := "a/a" + []string{".sigmf-meta", ".sigmf-data"}[i]
-		must(0, archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(content))}))
-		must(archive.Write(content))
+	for member := range slices.Chunk(members, 2) {
+		must(0, archive.WriteHeader(&tar.Header{Name: member[0], Size: int64(len(member[1]))}))
+		must(io.WriteString(archive, member[1]))
 	}
 	must(0, archive.Close())
 	return buffer.Bytes()
+}
+
+func sigmfArchive(meta, samples []byte) []byte {
+	return tarOf("a/a.sigmf-meta", string(meta), "a/a.sigmf-data", string(samples))
 }
 
 // FuzzSigMF covers raw samples too, which are a SigMF dataset with the type given by hand.
@@ -128,6 +145,10 @@ func FuzzSigMF(f *testing.F) {
 	f.Add(fixture("signal.sigmf-meta"), samples, "cf32", uint16(0))
 	f.Add([]byte(`{"global":{"core:datatype":"ru8","core:num_channels":2,"core:trailing_bytes":3,"core:offset":1},
 		"captures":[{"core:header_bytes":4,"core:sample_start":1},{"core:sample_start":9}]}`), samples, "cu8", uint16(2))
+	for _, path := range must(filepath.Glob(sample("specs/*-meta"))) {
+		f.Add(regexp.MustCompile(`"core:sha512.*`).ReplaceAll(must(os.ReadFile(path)), nil), make([]byte, 1600), "", uint16(0))
+	}
+	f.Add([]byte("{}"), must(os.ReadFile(sample("specs/arc.sigmf.zip"))), "sigmf", uint16(0))
 	f.Add([]byte("{}"), fixture("signal.sigmf")[:4096], "sigmf", uint16(0))
 	f.Fuzz(func(t *testing.T, meta, samples []byte, format string, knobs uint16) {
 		checkParser(t, sigmfArchive(meta, samples), fuzzOptions("sigmf", knobs), inMemory)
@@ -141,6 +162,9 @@ func FuzzSigMF(f *testing.F) {
 }
 
 func FuzzText(f *testing.F) {
+	for _, c := range instrumentCases {
+		f.Add([]byte(c.text), uint16(0))
+	}
 	for _, c := range textCases {
 		f.Add([]byte(c.text), uint16(0))
 	}
@@ -154,5 +178,62 @@ func FuzzText(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
 		checkParser(t, content, fuzzOptions("csv", knobs), inMemory)
+	})
+}
+
+func FuzzCollection(f *testing.F) {
+	const meta = `{"global":{"core:datatype":"cu8","core:sample_rate":8},"captures":[{"core:sample_start":0},
+		{"core:sample_start":3,"core:global_index":5,"core:datetime":"2024-01-01T00:00:00Z","core:frequency":1}]}`
+	f.Add(`{"collection":{"core:streams":[{"name":"a"},["b",""]]}}`, meta, meta, uint16(0))
+	f.Add(`{"collection":{"core:streams":[{"name":"a"},{"name":"a"}]}}`, meta, "", uint16(0x1000))
+	f.Fuzz(func(t *testing.T, collection, first, second string, knobs uint16) {
+		checkParser(t, tarOf("c.sigmf-collection", collection, "a.sigmf-meta", first, "a.sigmf-data", "0123456789abcdef",
+			"b/b.sigmf-meta", second, "b/b.sigmf-data", "abcdefghijkl"), fuzzOptions("sigmf", knobs), inMemory)
+	})
+}
+
+func FuzzFLAC(f *testing.F) {
+	addFixtures(f, "*.flac")
+	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
+		// A frame of 30 bytes may hold 65,535 samples of 8 channels.
+		checkParserWithin(t, 64<<20+len(content)<<19, content, fuzzOptions("flac", knobs), piped)
+	})
+}
+
+// FuzzDetect covers the decompressors, and the choice of a format.
+func FuzzDetect(f *testing.F) {
+	addFixtures(f, "*.?z")
+	addFixtures(f, "tone.*")
+	f.Add(gzipped(fixture("iq_i16.wav")), uint16(0))
+	f.Add(gzipped(fixture("signal.npy")), uint16(0))
+	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
+		// An xz header may ask for a dictionary of 128 MiB.
+		checkParserWithin(t, 1<<29+len(content)<<19, content, fuzzOptions("", knobs), piped)
+	})
+}
+
+func FuzzXLSX(f *testing.F) {
+	f.Add(datedSheet, dateStyles, "<si><t>when</t></si>", uint16(0))
+	f.Fuzz(func(t *testing.T, rows, styles, words string, knobs uint16) {
+		// A few bytes may name the last of a million rows, or of 16,384 columns.
+		checkParserWithin(t, 1<<30, workbook(styles, words, rows), fuzzOptions("xlsx", knobs), inMemory)
+	})
+}
+
+func FuzzCOMTRADE(f *testing.F) {
+	for _, c := range comtradeCases {
+		f.Add(c.file(), uint16(0x8000))
+	}
+	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
+		checkParser(t, content, fuzzOptions("comtrade", knobs), inMemory)
+	})
+}
+
+func FuzzTouchstone(f *testing.F) {
+	for _, c := range sweepCases {
+		f.Add([]byte(c.text), uint16(0x8000))
+	}
+	f.Fuzz(func(t *testing.T, content []byte, knobs uint16) {
+		checkParser(t, content, fuzzOptions("touchstone", knobs), inMemory)
 	})
 }

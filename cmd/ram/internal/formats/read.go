@@ -3,12 +3,8 @@ package formats
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
-	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/sigmf"
-	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
-	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/text"
 )
 
 // Read reads the samples at path, or from standard input if path is "-". Its
@@ -26,7 +22,7 @@ func Read(path string, options Options) (*Data, error) {
 }
 
 func read(in *core.Input, o Options) (*Data, error) {
-	samples, err := openSource(in, o, false)
+	samples, err := openSource(in, o)
 	if err != nil {
 		return nil, err
 	}
@@ -45,31 +41,30 @@ func inFile(path string, err error) error {
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-func openSource(in *core.Input, o Options, streaming bool) (core.Source, error) {
+func openSource(in *core.Input, o Options) (core.Source, error) {
 	o, err := o.Normalized()
 	if err != nil {
 		return nil, err
 	}
-	if o.Format, err = detectFormat(in, o.Format); err != nil {
-		return nil, err
-	}
-	if o.Var != "" && !slices.Contains([]string{"mat", "npz", "sigmf"}, o.Format) {
-		return nil, fmt.Errorf("--var chooses within a .mat or .npz file, but this is %s: for a column, use --columns", o.Format)
-	}
-	if o.Format == textFormat {
-		return text.Open(in, o, streaming)
-	}
-	if len(o.Missing) > 0 {
-		return nil, fmt.Errorf("--missing applies to text, but this is %s, where only NaN marks a missing value", o.Format)
-	}
-	format, open := o.Format, arrayOpeners[o.Format]
-	if open == nil {
-		format, open = "raw", sigmf.OpenRaw
-	}
-	a, err := open(in, o)
+	f, packing, err := detect(in, &o)
 	if err != nil {
 		return nil, err
 	}
-	a.Info.Format = format
-	return table.OpenArray(a, in, o, streaming)
+	if o.Var != "" && !f.hasParts {
+		return nil, fmt.Errorf("--var chooses a variable, a sheet or a recording, but this is %s: "+
+			"for a column, use --columns", f.name)
+	}
+	if len(o.Missing) > 0 && !f.hasText {
+		return nil, fmt.Errorf("--missing applies to text, but this is %s, where only NaN marks a missing value", f.name)
+	}
+	samples, err := f.open(in, o)
+	if err != nil {
+		return nil, err
+	}
+	info := samples.Current()
+	if info.Format = f.name; packing != "" {
+		info.Detailf("it is compressed with %s", packing)
+	}
+	info.SettleRate(o)
+	return samples, nil
 }

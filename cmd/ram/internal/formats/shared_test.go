@@ -29,7 +29,7 @@ func TestOutsideFilesThatAreRefused(t *testing.T) {
 	for name, cause := range map[string]string{
 		"mat/matjl_v7.3_complex.mat": "'-v7'", "mat/testhdf5_7.4_GLNX86.mat": "v7.3",
 		"mat/test3dmatrix_7.4_GLNX86.mat": "3-D", "mat/testmulti_7.4_GLNX86.mat": "--var",
-		"mat/testsparsecomplex_7.4_GLNX86.mat": "is a sparse", "mat/teststruct_7.4_GLNX86.mat": "is a struct",
+		"mat/testsparsecomplex_7.4_GLNX86.mat": "is a sparse", "mat/teststruct_7.4_GLNX86.mat": "teststruct.doublefield",
 		"wav/test-8000Hz-le-1ch-1byte-ulaw.wav": "µ-law",
 	} {
 		_, err := Read(sharedFile(t, "formats/"+name), Options{})

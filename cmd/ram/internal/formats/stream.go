@@ -58,7 +58,7 @@ func OpenSnapshots(path string, options Options) (*Stream, *Data, error) {
 }
 
 func openSnapshots(in *core.Input, o Options) (*Stream, *Data, error) {
-	samples, err := openSource(in, o, false)
+	samples, err := openSource(in, o)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -74,7 +74,8 @@ func openSnapshots(in *core.Input, o Options) (*Stream, *Data, error) {
 }
 
 func newStream(in *core.Input, o Options) (*Stream, error) {
-	samples, err := openSource(in, o, true)
+	in.Streaming = true
+	samples, err := openSource(in, o)
 	if err != nil {
 		return nil, err
 	}

@@ -22,3 +22,9 @@ const (
 	Sensors    = core.Sensors
 	Covariance = core.Covariance
 )
+
+// MostRoles bounds the columns that Info.Roles lists.
+const MostRoles = core.MostRoles
+
+// ErrTooLong marks the error for data that can be read only in parts.
+var ErrTooLong = core.ErrTooLong

@@ -7,12 +7,14 @@ import (
 	"math"
 	"math/cmplx"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/comtrade"
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/sigmf"
 	"github.com/gridless-dsp/gridless/internal/fileio"
@@ -30,7 +32,7 @@ func WriteFile(path string, write func(io.Writer) error, inputs ...string) error
 
 func withCompanions(inputs []string) (all []string) {
 	for _, name := range inputs {
-		all = append(append(all, name), sigmf.Files(name)...)
+		all = append(append(all, name), slices.Concat(sigmf.Files(name), comtrade.Files(name))...)
 	}
 	return all
 }

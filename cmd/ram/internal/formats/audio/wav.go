@@ -1,3 +1,4 @@
+// Package audio reads WAV and FLAC.
 package audio
 
 import (
@@ -15,8 +16,9 @@ const (
 	wavFloat      = 3
 	wavExtensible = 0xfffe
 
-	wavHeaderSize = 12
-	wavMaxChunks  = 1 << 12
+	wavHeaderSize   = 12
+	chunkHeaderSize = 8
+	wavMaxChunks    = 1 << 12
 )
 
 var wavCodecs = map[uint16]string{2: "ADPCM", 6: "A-law", 7: "µ-law", 0x11: "IMA ADPCM", 0x31: "GSM", 0x55: "MP3"}
@@ -27,6 +29,16 @@ func HasWAVHeader(head []byte) bool {
 		slices.Contains([]string{"RIFF", "RIFX", "RF64", "BW64"}, string(head[:4]))
 }
 
+// wav is a WAV file that has been read as far as its first samples.
+type wav struct {
+	*core.Array
+	in        *core.Input
+	bigEndian bool
+	// bits is the number in use in each sample's container.
+	bits int
+}
+
+// OpenWAV locates the samples of every data chunk.
 func OpenWAV(in *core.Input, o core.Options) (*core.Array, error) {
 	head, err := core.ReadBytes(in, 0, wavHeaderSize)
 	if err != nil {
@@ -35,48 +47,70 @@ func OpenWAV(in *core.Input, o core.Options) (*core.Array, error) {
 	if !HasWAVHeader(head) {
 		return nil, errors.New("it is not a WAV file: the RIFF signature is missing")
 	}
-	bigEndian := string(head[:4]) == "RIFX"
-	a := &core.Array{Source: in.ReaderAt, Offset: wavHeaderSize}
-	longSize := int64(0)
-	for range wavMaxChunks {
-		chunk, err := core.ReadBytes(in, a.Offset, 8)
-		if err != nil {
-			return nil, fmt.Errorf("found no data chunk: %w", err)
-		}
-		a.Offset += 8
-		size := int64(core.ByteOrder(bigEndian).Uint32(chunk[4:]))
-		switch id := string(chunk[:4]); {
-		case id == "fmt ":
-			body, err := core.ReadBytes(in, a.Offset, int(min(size, 40)))
-			if err != nil {
-				return nil, err
-			}
-			if err := parseWAVFormat(a, body, bigEndian); err != nil {
-				return nil, err
-			}
-		case id == "ds64" && size >= 16:
-			body, err := core.ReadBytes(in, a.Offset, 16)
-			if err != nil {
-				return nil, err
-			}
-			longSize = int64(min(binary.LittleEndian.Uint64(body[8:]), core.MaxStreamRows))
-		case id == "data" && a.Columns == 0:
-			return nil, errors.New("the WAV file is damaged: no format chunk comes before its samples")
-		case id == "data":
-			if size == math.MaxUint32 {
-				size = longSize
-			}
-			if a.Columns == 2 && !o.IQ && len(o.Columns) == 0 && o.Layout == core.Series && !o.Transpose {
-				a.Info.Notef("the two channels were read as real signals; add --iq if they are I and Q")
-			}
-			return a, setWAVLength(a, size, in.Size)
-		}
-		a.Offset += size + size&1
+	w := &wav{Array: new(core.Array), in: in, bigEndian: string(head[:4]) == "RIFX"}
+	offset, size, err := w.findSamples()
+	if err == nil {
+		err = w.justify(offset, size)
 	}
-	return nil, fmt.Errorf("the WAV file is damaged: none of its first %d chunks has samples", wavMaxChunks)
+	if err != nil {
+		return nil, err
+	}
+	notePair(w.Array, o)
+	if in.Size == core.UnknownSize {
+		return w.Array, w.followPipe(offset, size)
+	}
+	return w.Array, w.joinChunks(offset, size)
 }
 
-func parseWAVFormat(a *core.Array, body []byte, bigEndian bool) error {
+func notePair(a *core.Array, o core.Options) {
+	if a.Columns == 2 && !o.IQ && len(o.Columns) == 0 && o.Layout == core.Series && !o.Transpose {
+		a.Info.Notef("the two channels were read as real signals; add --iq if they are I and Q")
+	}
+}
+
+// chunk splits a chunk's header.
+func (w *wav) chunk(header []byte) (id string, size int64) {
+	return string(header[:4]), int64(core.ByteOrder(w.bigEndian).Uint32(header[4:]))
+}
+
+// findSamples reads the chunks before the first data chunk, and returns its place and stated size.
+func (w *wav) findSamples() (offset, size int64, err error) {
+	offset = wavHeaderSize
+	longSize := int64(0)
+	for range wavMaxChunks {
+		header, err := core.ReadBytes(w.in, offset, chunkHeaderSize)
+		if err != nil {
+			return 0, 0, fmt.Errorf("found no data chunk: %w", err)
+		}
+		offset += chunkHeaderSize
+		id, size := w.chunk(header)
+		var body []byte
+		switch {
+		case id == "fmt ":
+			if body, err = core.ReadBytes(w.in, offset, int(min(size, 40))); err == nil {
+				err = w.parseFormat(body)
+			}
+		case id == "ds64" && size >= 16:
+			if body, err = core.ReadBytes(w.in, offset, 16); err == nil {
+				longSize = int64(min(binary.LittleEndian.Uint64(body[8:]), core.MaxStreamRows))
+			}
+		case id == "data" && w.Columns == 0:
+			err = errors.New("the WAV file is damaged: no format chunk comes before its samples")
+		case id == "data" && size == math.MaxUint32:
+			return offset, longSize, nil
+		case id == "data":
+			return offset, size, nil
+		}
+		if err != nil {
+			return 0, 0, err
+		}
+		offset += size + size&1
+	}
+	return 0, 0, fmt.Errorf("the WAV file is damaged: none of its first %d chunks has samples", wavMaxChunks)
+}
+
+func (w *wav) parseFormat(body []byte) error {
+	a, bigEndian := w.Array, w.bigEndian
 	if len(body) < 16 {
 		return errors.New("the WAV file is damaged: its format chunk is too short")
 	}
@@ -84,14 +118,16 @@ func parseWAVFormat(a *core.Array, body []byte, bigEndian bool) error {
 	codec, channels, rate := order.Uint16(body), int(order.Uint16(body[2:])), order.Uint32(body[4:])
 	frameSize, bits := int(order.Uint16(body[12:])), int(order.Uint16(body[14:]))
 	if codec == wavExtensible && len(body) >= 28 {
-		codec = uint16(order.Uint32(body[24:])) // The subformat's GUID starts with the codec.
+		// The subformat's GUID starts with the codec, in 32 bits. Big-endian sox writes it in the first 16.
+		codec = order.Uint16(body[24:]) | order.Uint16(body[26:])
 	}
 	if codec != wavPCM && codec != wavFloat {
 		name, known := wavCodecs[codec]
 		if !known {
 			name = fmt.Sprintf("codec %#04x", codec)
 		}
-		return fmt.Errorf("its samples are compressed as %s, and only PCM and float WAV are read: convert it, as with sox in.wav -e signed-integer -b 16 out.wav", name)
+		return fmt.Errorf("its samples are compressed as %s, and only PCM and float WAV are read: "+
+			"convert it, as with sox in.wav -e signed-integer -b 16 out.wav", name)
 	}
 	// Samples are left-justified in their containers, so the container sets the scale.
 	width := frameSize / max(channels, 1)
@@ -106,31 +142,39 @@ func parseWAVFormat(a *core.Array, body []byte, bigEndian bool) error {
 	default:
 		a.Re = core.SignedNumber(width, bigEndian).FullScale(0)
 	}
+	if codec == wavPCM {
+		w.bits = bits
+	}
 	a.Columns, a.Info.StatesChannels = channels, true
 	a.Info.SetRate(float64(rate), "the header")
 	return nil
 }
 
-// setWAVLength allows for recorders that write to a pipe or were interrupted:
-// they leave the size as 0 or as a value near 2 GiB.
-func setWAVLength(a *core.Array, claimed, fileSize int64) error {
-	placeholder := claimed == 0 || (claimed >= 0x7fff0000 && claimed <= 1<<31)
-	if fileSize == core.UnknownSize {
-		if placeholder {
-			a.Rows = core.UnknownRows
-			return nil
-		}
-		return a.FillRows(claimed)
+// justify recognises the 24 bits that arecord puts in the low three of four
+// bytes. The specification has them in the high three, which leaves the lowest zero.
+func (w *wav) justify(offset, size int64) error {
+	const width, places, sampleBytes = 4, 8, 4096
+	if w.bits != 24 || w.Re.Size != width || w.bigEndian {
+		return nil
 	}
-	present := fileSize - a.Offset
-	if claimed == 0 || claimed > present {
-		if !placeholder {
-			a.Info.Notef("the file is cut short: it has %d of the %d bytes of samples that its header claims", present, claimed)
-		}
-		if claimed == 0 {
-			a.Info.Notef("its header gives no length, so all that follows the header was read as samples")
-		}
-		claimed = present
+	if isPlaceholder(size) {
+		size = math.MaxInt32
 	}
-	return a.FillRows(claimed)
+	var lowest, others byte
+	for i := range int64(places) {
+		at := min(size, max(0, w.in.Size-offset)) * i / places / width * width
+		sample, err := core.Peek(w.in.ReaderAt, offset+at, int(min(sampleBytes, size-at)))
+		if err != nil {
+			return core.Damaged(err)
+		}
+		for ; len(sample) >= width; sample = sample[width:] {
+			lowest, others = lowest|sample[0], others|sample[1]|sample[2]|sample[3]
+		}
+	}
+	if lowest != 0 || others == 0 {
+		w.Re = core.SignedNumber(3, false).FullScale(0)
+		w.Re.Size = width
+		w.Info.Detailf("the 24 bits are in the low three of four bytes, as arecord writes them")
+	}
+	return nil
 }

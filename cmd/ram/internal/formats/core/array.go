@@ -27,6 +27,8 @@ type Array struct {
 	ImOffset int64
 	Info     Info
 
+	// IsRecording marks headerless samples, whose rows are instants however few they are.
+	IsRecording bool
 	// Runs lists where the rows resume after samples were lost. It is nil if none were.
 	Runs []Run
 	// Times is a vector with each row's time, or nil. Info.TimeName names it.

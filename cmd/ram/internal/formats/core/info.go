@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"sort"
@@ -54,6 +55,9 @@ type Info struct {
 	Roles   []Role
 	Details []string
 
+	// unused lists what seems to state a rate or times, but was not taken for them.
+	unused []string
+
 	// These are set where the grid follows the calendar, whose months differ in length.
 	MonthsPerRow, DayOfMonth int
 }
@@ -96,6 +100,32 @@ func (in *Info) Detailf(format string, args ...any) {
 // SetRate takes a rate in Hz that the file states.
 func (in *Info) SetRate(hertz float64, source string) {
 	in.Rate, in.TimeUnit, in.RateSource = hertz, "s", source
+}
+
+// PassOver records that something, such as "line 3", seems to state a rate or times and is not used.
+func (in *Info) PassOver(format string, args ...any) {
+	in.unused = append(in.unused, fmt.Sprintf(format, args...))
+}
+
+// SettleRate adds the notes on rates that the file states and that are not used.
+func (in *Info) SettleRate(o Options) {
+	unused, given := in.unused, o.GivenRate()
+	if in.unused = nil; given == 0 {
+		for _, what := range unused {
+			if in.Rate == 0 {
+				what += "; if it is that of the samples, give it with --rate"
+			}
+			in.Notef("%s", what)
+		}
+		return
+	}
+	own, inSeconds := *in, *in
+	own.ConvertTo(o.TimeUnit)
+	inSeconds.ConvertTo(cmp.Or(o.TimeUnit, "s"))
+	if own.Rate > 0 && !SameRate(given, own.Rate) && !SameRate(given, inSeconds.Rate) {
+		in.Notef("--rate replaces the rate of %.10g from %s", own.Rate, in.RateSource)
+	}
+	in.RateSource = "--rate"
 }
 
 // Notef adds to the Notes.

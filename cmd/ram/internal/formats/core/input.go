@@ -20,28 +20,31 @@ const (
 type Input struct {
 	io.ReaderAt
 	Path string
+	// Streaming is set where the rows will be read in frames, and not whole.
+	Streaming bool
 	// Size is unknownSize for a pipe, which can only be read forwards.
 	Size    int64
 	cleanup []func() error
 }
 
+// OpenInput opens a file, or stdin for the path "-".
 func OpenInput(path string, stdin io.Reader) (*Input, error) {
 	in := &Input{Path: path}
 	if path == StdinPath {
 		if stdin == nil {
 			stdin = os.Stdin
 		}
-		in.ReaderAt, in.Size = newForward(stdin), UnknownSize
+		in.ReaderAt, in.Size = NewForward(stdin), UnknownSize
 		return in, nil
 	}
-	if err := in.SwitchTo(path); err != nil {
+	if err := in.switchTo(path); err != nil {
 		return nil, errors.Join(err, in.Close())
 	}
 	return in, nil
 }
 
-// SwitchTo makes in read the named file.
-func (in *Input) SwitchTo(path string) error {
+// switchTo makes in read the named file.
+func (in *Input) switchTo(path string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return fileio.WithoutPath(err)
@@ -56,11 +59,51 @@ func (in *Input) SwitchTo(path string) error {
 	case stat.Mode().IsRegular():
 		in.ReaderAt, in.Size = file, stat.Size()
 	default:
-		in.ReaderAt, in.Size = newForward(file), UnknownSize
+		in.ReaderAt, in.Size = NewForward(file), UnknownSize
 	}
 	return nil
 }
 
+// Beside opens another file that belongs to the input, and is closed with it.
+func (in *Input) Beside(path string) (*Input, error) {
+	other := &Input{Path: path, Streaming: in.Streaming}
+	in.OnClose(other.Close)
+	return other, other.switchTo(path)
+}
+
+// OnClose adds to what Close does.
+func (in *Input) OnClose(release func() error) { in.cleanup = append(in.cleanup, release) }
+
+// IsPipe reports whether the input can be read only once.
+func (in *Input) IsPipe() bool {
+	forward, ok := in.ReaderAt.(*Forward)
+	return ok && forward.restart == nil
+}
+
+// Live reports whether looking far ahead would delay a stream's first frame.
+func (in *Input) Live() bool { return in.Streaming && in.IsPipe() }
+
+// Decompress makes the input read through a decompressor, up to MaxBytes.
+func (in *Input) Decompress(open func(io.Reader) (io.Reader, error)) error {
+	packed := in.ReaderAt
+	unpacked, err := NewRestartable(func() (io.Reader, error) {
+		rest, err := Rest(packed, 0)
+		if err == nil {
+			rest, err = open(bufio.NewReader(rest))
+		}
+		return Limited(rest), err
+	})
+	if err != nil {
+		return Damaged(err)
+	}
+	if in.IsPipe() {
+		unpacked.restart = nil
+	}
+	in.ReaderAt, in.Size = unpacked, UnknownSize
+	return nil
+}
+
+// Close releases every file and temporary copy.
 func (in *Input) Close() error {
 	var errs []error
 	for _, release := range in.cleanup {
@@ -76,9 +119,13 @@ func Peek(r io.ReaderAt, offset int64, n int) ([]byte, error) {
 	var err error
 	if pipe, ok := r.(*Forward); ok {
 		if err = pipe.seek(offset); err == nil {
+			pipe.reader = bufio.NewReaderSize(pipe.reader, n) // the same reader, unless it is too small
 			head, err = pipe.reader.Peek(n)
 		}
 	} else {
+		if sized, ok := r.(interface{ Size() int64 }); ok {
+			n = int(min(int64(n), max(0, sized.Size()-offset)))
+		}
 		head = make([]byte, n)
 		n, err = r.ReadAt(head, offset)
 		head = head[:n]
@@ -94,111 +141,25 @@ func From(r io.ReaderAt, offset int64) io.Reader {
 	return io.NewSectionReader(r, offset, math.MaxInt64-offset)
 }
 
-// Sequential reads the whole input, and does not wait for a pipe to fill a buffer.
-func (in *Input) Sequential() io.Reader {
-	if pipe, ok := in.ReaderAt.(*Forward); ok {
-		return pipe.reader
+// Rest is like From, but does not wait for a pipe to fill a buffer. It uses a pipe up.
+func Rest(r io.ReaderAt, offset int64) (io.Reader, error) {
+	pipe, ok := r.(*Forward)
+	if !ok {
+		return From(r, offset), nil
 	}
-	return From(in, 0)
+	err := pipe.seek(offset)
+	pipe.position = math.MaxInt64
+	return pipe.reader, err
 }
 
-// Spool copies r to a temporary file, which gives random access in bounded memory.
-func (in *Input) Spool(r io.Reader) (io.ReaderAt, int64, error) {
-	file, err := os.CreateTemp("", "ram-input-")
-	if err != nil {
-		return nil, 0, fmt.Errorf("it needs a temporary copy: %w", err)
-	}
-	in.cleanup = append(in.cleanup, file.Close)
-	// Where an open file can be unlinked, not even a killed process leaves it behind.
-	if os.Remove(file.Name()) != nil {
-		in.cleanup = append(in.cleanup, func() error { return os.Remove(file.Name()) })
-	}
-	size, err := io.Copy(file, io.LimitReader(r, MaxBytes+1))
-	if err == nil && size > MaxBytes {
-		err = fmt.Errorf("its temporary copy would pass the limit of %d GiB: give an uncompressed file by name", MaxBytes>>30)
-	}
-	return file, size, err
-}
-
-// MakeSeekable prepares a pipe for a format that has a directory.
-func (in *Input) MakeSeekable() (err error) {
-	if in.Size == UnknownSize {
-		in.ReaderAt, in.Size, err = in.Spool(in.Sequential())
-	}
-	return err
-}
-
-// Forward is an io.ReaderAt over a pipe or a decompressor.
-type Forward struct {
-	reader   *bufio.Reader
-	position int64
-	// restart reads from the beginning again. It is nil for a pipe.
-	restart func() (io.Reader, error)
-}
-
-func newForward(r io.Reader) *Forward {
-	return &Forward{reader: bufio.NewReader(r)}
-}
-
-func NewRestartable(restart func() (io.Reader, error)) (*Forward, error) {
-	r, err := restart()
-	if err != nil {
-		return nil, err
-	}
-	return &Forward{reader: bufio.NewReader(r), restart: restart}, nil
-}
-
-func (f *Forward) seek(offset int64) error {
-	if offset < f.position {
-		if f.restart == nil {
-			return errors.New("a pipe cannot be read twice: save it to a file")
-		}
-		r, err := f.restart()
-		if err != nil {
-			return err
-		}
-		f.reader.Reset(r)
-		f.position = 0
-	}
-	for f.position < offset {
-		n, err := f.reader.Discard(int(min(offset-f.position, math.MaxInt32)))
-		f.position += int64(n)
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (f *Forward) ReadAt(p []byte, offset int64) (n int, err error) {
-	err = f.seek(offset)
-	for err == nil && n < len(p) {
-		var more int
-		more, err = f.reader.Read(p[n:])
-		n += more
-	}
-	f.position += int64(n)
-	return n, err
-}
-
-// Verify reads a decompressor to its end, where the checksum is.
-func (f *Forward) Verify() error {
-	if f.restart == nil {
-		return nil
-	}
-	if err := f.seek(MaxBytes + 1); !errors.Is(err, io.EOF) {
-		return Damaged(err)
-	}
-	return nil
-}
-
+// ErrCutShort is the error for a file that ends too soon.
 var ErrCutShort = errors.New("the file is cut short: it ends before the data that its header announces")
 
 // Damaged explains a failure to read what a header announced.
 func Damaged(err error) error {
 	switch {
-	case err == nil:
-		return fmt.Errorf("it decompresses to more than the limit of %d GiB", MaxBytes>>30)
+	case err == nil, errors.Is(err, ErrTooLarge):
+		return ErrTooLarge
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return ErrCutShort
 	}

@@ -1,6 +1,9 @@
 package core
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // Limits on what is held in memory. They apply after Start and Count, and are
 // checked against a file's header before anything is allocated.
@@ -26,19 +29,21 @@ const (
 	MaxVariables = 1 << 16
 )
 
+// ErrTooLong ends the error for data that can be read only in parts.
+var ErrTooLong = errors.New("read a part with --start and --count, or use --frame")
+
 // CheckSize refuses a matrix that is past the limits.
 func CheckSize(rows, columns, bytesPerValue int) error {
-	const cure = "read a part with --start and --count, or use --frame"
 	values := int64(rows) * int64(columns)
 	switch {
 	case rows > MaxRows:
-		return fmt.Errorf("%d rows are more than the limit of %d: %s", rows, MaxRows, cure)
+		return fmt.Errorf("%d rows are more than the limit of %d: %w", rows, MaxRows, ErrTooLong)
 	case columns > MaxColumns:
 		return fmt.Errorf("%d columns are more than the limit of %d", columns, MaxColumns)
 	case values > MaxValues:
-		return fmt.Errorf("%d×%d values are more than the limit of %d: %s", rows, columns, MaxValues, cure)
+		return fmt.Errorf("%d×%d values are more than the limit of %d: %w", rows, columns, MaxValues, ErrTooLong)
 	case values*int64(bytesPerValue) > MaxBytes:
-		return fmt.Errorf("%d×%d values take more than the limit of %d GiB: %s", rows, columns, MaxBytes>>30, cure)
+		return fmt.Errorf("%d×%d values take more than the limit of %d GiB: %w", rows, columns, MaxBytes>>30, ErrTooLong)
 	}
 	return nil
 }

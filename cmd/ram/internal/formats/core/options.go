@@ -24,10 +24,10 @@ const (
 // Options say how to read a file. The zero value suits an ordinary time series.
 type Options struct {
 	Layout Layout
-	// Format overrides detection: npy, npz, mat, wav, sigmf, text (or csv), or
+	// Format overrides detection: one of the names in Info.Format, or csv, or
 	// the sample type of a raw file, such as cf32, ci16 or cu8.
 	Format string
-	// Var names the array in a .mat or .npz file.
+	// Var names the array in a .mat or .npz file, a sheet, or a recording in an archive.
 	Var string
 	// Columns picks columns by name, by number from 1, or by a range such as 2-4.
 	Columns []string
@@ -36,6 +36,9 @@ type Options struct {
 	TimeColumn string
 	// TimeUnit is the unit that the rate is given in: ns, us, ms, s, min, h, d or y.
 	TimeUnit string
+	// Rate, if set, points at the rate that the user gives in place of the file's, which
+	// is 0 for none. The caller applies it; the readers only say what it replaces.
+	Rate *float64
 	// Transpose swaps rows and columns before anything is selected.
 	Transpose bool
 	// TrustShape accepts a matrix that looks transposed.
@@ -110,6 +113,14 @@ func (o Options) Normalized() (Options, error) {
 
 var markNames = map[string]string{
 	"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", `\t`: "\t", "space": " ", "pipe": "|",
+}
+
+// GivenRate returns the user's own rate, or 0.
+func (o Options) GivenRate() float64 {
+	if o.Rate == nil {
+		return 0
+	}
+	return *o.Rate
 }
 
 // Names reports whether the value of TimeColumn, Errors or Group names a column.

@@ -1,8 +1,8 @@
+// Package core has what every reader shares: the options, the input, the limits,
+// and the descriptions of samples that a parser fills in.
 package core
 
 import (
-	"errors"
-
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -47,5 +47,3 @@ type Source interface {
 	// never moves back, or returns an error such as io.EOF. It appends to extra.
 	ReadRows(dst []complex128, start int, extra *PerRow) (rows int, err error)
 }
-
-var ErrSpreadsheet = errors.New("it is a spreadsheet workbook, which is not read: save the sheet as CSV")

@@ -2,18 +2,27 @@ package core
 
 import (
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
+	"strings"
 )
 
 // Variable is one named array in a .mat or .npz file.
 type Variable struct {
-	Name  string
-	Shape []int64
+	// Name is a path such as bearing.gs for the field of a struct.
+	Name    string
+	IsField bool
+	Shape   []int64
 	// Unusable says why it cannot hold samples, or is nil.
 	Unusable error
 	Open     func() (*Array, error)
+}
+
+// scope is the struct that holds the variable, with a dot after it, or "".
+func (v Variable) scope() string {
+	if !v.IsField {
+		return ""
+	}
+	return v.Name[:strings.LastIndexByte(v.Name, '.')+1]
 }
 
 func (v Variable) scalar() bool {
@@ -33,10 +42,12 @@ func describeVariables(variables []Variable) string {
 	})
 }
 
+// ErrTooManyVariables is the error past MaxVariables.
 var ErrTooManyVariables = fmt.Errorf("it has more than the limit of %d variables", MaxVariables)
 
 // OpenVariable opens the named variable, or else the only one that could be meant.
-func OpenVariable(variables []Variable, name string) (*Array, error) {
+func OpenVariable(variables []Variable, o Options) (*Array, error) {
+	name := o.Var
 	chosen, err := chooseVariable(variables, name)
 	if err != nil {
 		return nil, err
@@ -49,10 +60,13 @@ func OpenVariable(variables []Variable, name string) (*Array, error) {
 		return nil, fmt.Errorf("variable %s: %w", Quote(chosen.Name), err)
 	}
 	if name == "" && slices.ContainsFunc(variables, func(v Variable) bool { return v.Unusable != nil }) {
-		a.Info.Notef("read variable %s, the only numeric array in the file", Quote(chosen.Name))
+		a.Info.Notef("read variable %s; --var picks another, and ram inspect lists them", Quote(chosen.Name))
 	}
-	takeRate(variables, &a.Info)
-	return a, nil
+	a.Info.Detailf("the samples are variable %s, of %s", Quote(chosen.Name), describeVariables(variables))
+	if o.Layout == Series {
+		err = takeTiming(a, chosen, variables, o)
+	}
+	return a, err
 }
 
 func chooseVariable(variables []Variable, name string) (Variable, error) {
@@ -67,11 +81,14 @@ func chooseVariable(variables []Variable, name string) (Variable, error) {
 		return variables[at], nil
 	}
 	candidates := slices.DeleteFunc(slices.Clone(variables), func(v Variable) bool { return !v.couldBeSamples() })
+	if top := slices.DeleteFunc(slices.Clone(candidates), func(v Variable) bool { return v.scope() != "" }); len(top) == 1 {
+		return top[0], nil
+	}
 	if len(candidates) == 1 {
 		return candidates[0], nil
 	}
 	if len(candidates) == 0 {
-		// The samples are then likely to be in a struct or the like, and its refusal is the useful one.
+		// The samples are then likely to be in a cell array or the like, and its refusal is the useful one.
 		if at := slices.IndexFunc(variables, func(v Variable) bool { return v.Unusable != nil }); at >= 0 {
 			return variables[at], nil
 		}
@@ -81,24 +98,4 @@ func chooseVariable(variables []Variable, name string) (Variable, error) {
 		candidates = variables
 	}
 	return Variable{}, fmt.Errorf("it has several variables: choose with --var among %s", describeVariables(candidates))
-}
-
-var rateName = regexp.MustCompile(`(?i)^(fs|sr|rate|sampl(e|ing)_?(rate|freq|frequency))$`)
-
-// takeRate follows the custom of saving the rate beside the samples, as in MATLAB's y and Fs.
-func takeRate(variables []Variable, info *Info) {
-	rates := slices.DeleteFunc(slices.Clone(variables), func(v Variable) bool {
-		return v.Unusable != nil || !v.scalar() || !rateName.MatchString(v.Name)
-	})
-	if len(rates) != 1 {
-		return
-	}
-	value := Matrix{Columns: 1}
-	if a, err := rates[0].Open(); err != nil || a.Load(&value, 0, 1) != nil {
-		return
-	}
-	if rate := real(value.At(0, 0)); rate > 0 && !math.IsInf(rate, 0) {
-		info.Rate, info.TimeUnit = rate, "s"
-		info.Notef("variable %s gives a rate of %g samples a second", Quote(rates[0].Name), rate)
-	}
 }

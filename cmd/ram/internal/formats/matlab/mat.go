@@ -1,3 +1,4 @@
+// Package matlab reads MATLAB's .mat files of versions 4 to 7.
 package matlab
 
 import (
@@ -20,6 +21,7 @@ const (
 	matMatrix     = 14
 	matCompressed = 15
 
+	matStructClass       = 2
 	matFirstNumericClass = 6
 	matLastNumericClass  = 15
 	matOpaqueClass       = 17
@@ -28,21 +30,22 @@ const (
 	// matMaxField bounds a variable's name and its list of dimensions.
 	matMaxField = 4096
 
-	Hdf5Magic = "\x89HDF\r\n\x1a\n"
+	hdf5Magic = "\x89HDF\r\n\x1a\n"
 )
 
 var (
-	errMAT73 = errors.New("it is a MATLAB v7.3 or other HDF5 file, which is not read: in MATLAB or Octave, load it and save it again with save('data.mat', 'x', '-v7')")
+	errMAT73 = errors.New("it is a MATLAB v7.3 or other HDF5 file, which is not read: in MATLAB or Octave, " +
+		"load it and save it again with save('data.mat', '-v7')")
 
 	errMATDamaged = errors.New("the .mat file is damaged: a variable's header makes no sense")
 	errMATSparse  = errors.New("it is a sparse matrix: save full(x) instead")
 	errMATText    = errors.New("it is text, not numbers")
 
 	matClassErrors = map[uint32]error{
-		1: errors.New("it is a cell array: save one numeric cell as a variable of its own"),
-		2: errors.New("it is a struct: save its fields as variables, with save('data.mat', '-struct', 's')"),
-		4: errMATText,
-		5: errMATSparse,
+		1:              errors.New("it is a cell array: save one numeric cell as a variable of its own"),
+		matStructClass: errors.New("it is a struct with no fields that can be read"),
+		4:              errMATText,
+		5:              errMATSparse,
 	}
 	errMATObject = errors.New("it is an object, such as a table or a timeseries: save its numbers as a plain matrix")
 
@@ -58,8 +61,8 @@ type matType struct {
 	size int
 }
 
-// HasMATHeader looks for the version and the byte-order mark that end a level 5 header.
-func HasMATHeader(head []byte) bool {
+// hasMATHeader looks for the version and the byte-order mark that end a level 5 header.
+func hasMATHeader(head []byte) bool {
 	if len(head) < matHeaderSize {
 		return false
 	}
@@ -70,6 +73,12 @@ func HasMATHeader(head []byte) bool {
 	return false
 }
 
+// Recognises reports whether head starts a .mat file, or the HDF5 that version 7.3 is.
+func Recognises(head []byte) bool {
+	return hasMATHeader(head) || hasMAT4Header(head) || strings.HasPrefix(string(head), hdf5Magic)
+}
+
+// Open locates one variable, or one field of a struct.
 func Open(in *core.Input, o core.Options) (*core.Array, error) {
 	if err := in.MakeSeekable(); err != nil {
 		return nil, err
@@ -80,11 +89,11 @@ func Open(in *core.Input, o core.Options) (*core.Array, error) {
 	}
 	var variables []core.Variable
 	switch {
-	case strings.HasPrefix(string(head), Hdf5Magic):
+	case strings.HasPrefix(string(head), hdf5Magic):
 		err = errMAT73
-	case HasMATHeader(head):
+	case hasMATHeader(head):
 		variables, err = listMAT5(in, head)
-	case HasMAT4Header(head):
+	case hasMAT4Header(head):
 		variables, err = listMAT4(in)
 	default:
 		err = errors.New("it is not a MATLAB .mat file, or its header is cut short")
@@ -92,7 +101,7 @@ func Open(in *core.Input, o core.Options) (*core.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	return core.OpenVariable(variables, o.Var)
+	return core.OpenVariable(variables, o)
 }
 
 // matReader walks level 5 elements.
@@ -166,23 +175,18 @@ func listMAT5(in *core.Input, head []byte) ([]core.Variable, error) {
 		if e.size == 0 {
 			continue
 		}
-		header, err := file.matrixHeader(e)
+		contents, matrix, err := file.unpack(e)
+		if err != nil {
+			return nil, err
+		}
+		header, err := contents.matrixHeader(matrix)
 		if err != nil {
 			return nil, err
 		}
 		if header.Name == "" { // MATLAB's own store for objects.
 			continue
 		}
-		v := header.Variable
-		// Parsing again spares keeping a decompressor for each variable.
-		v.Open = func() (*core.Array, error) {
-			header, err := file.matrixHeader(e)
-			if err != nil {
-				return nil, err
-			}
-			return header.array()
-		}
-		variables = append(variables, v)
+		variables = header.appendTo(variables, place{file, e, matrix}, 0)
 	}
 	return variables, nil
 }
@@ -190,25 +194,29 @@ func listMAT5(in *core.Input, head []byte) ([]core.Variable, error) {
 // matHeader is a matrix element, read as far as its samples.
 type matHeader struct {
 	core.Variable
-	reader      matReader
-	isComplex   bool
-	offset, end int64
+	reader              matReader
+	isComplex, isStruct bool
+	offset, end         int64
+}
+
+// unpack returns a reader for the contents of a variable's element, and the matrix among them.
+func (r matReader) unpack(e matElement) (matReader, matElement, error) {
+	if e.kind != matCompressed {
+		return r, e, nil
+	}
+	file := r.source
+	inflated, err := core.NewRestartable(func() (io.Reader, error) {
+		return zlib.NewReader(io.NewSectionReader(file, e.offset, e.size))
+	})
+	if err != nil {
+		return r, e, core.Damaged(err)
+	}
+	r.source = inflated
+	matrix, err := r.element(0)
+	return r, matrix, err
 }
 
 func (r matReader) matrixHeader(e matElement) (*matHeader, error) {
-	if e.kind == matCompressed {
-		file, packed := r.source, e
-		inflated, err := core.NewRestartable(func() (io.Reader, error) {
-			return zlib.NewReader(io.NewSectionReader(file, packed.offset, packed.size))
-		})
-		if err != nil {
-			return nil, core.Damaged(err)
-		}
-		r.source = inflated
-		if e, err = r.element(0); err != nil {
-			return nil, err
-		}
-	}
 	if e.kind != matMatrix {
 		return nil, errMATDamaged
 	}
@@ -222,7 +230,7 @@ func (r matReader) matrixHeader(e matElement) (*matHeader, error) {
 	}
 	flags := r.order().Uint32(field)
 	class := flags & 0xff
-	h.isComplex = flags&matComplexFlag != 0
+	h.isComplex, h.isStruct = flags&matComplexFlag != 0, class == matStructClass
 	if class < matFirstNumericClass || class > matLastNumericClass {
 		if h.Unusable = matClassErrors[class]; h.Unusable == nil {
 			h.Unusable = errMATObject

@@ -21,7 +21,7 @@ type mat4Header struct {
 	unusable   error
 }
 
-func HasMAT4Header(head []byte) bool {
+func hasMAT4Header(head []byte) bool {
 	_, ok := parseMAT4Header(head)
 	return ok
 }

@@ -1,3 +1,4 @@
+// Package numpy reads NumPy's .npy and .npz files.
 package numpy
 
 import (
@@ -12,6 +13,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/fileio"
 )
 
+// Magic starts a .npy file.
 const Magic = fileio.NPYMagic
 
 // The header is a Python dictionary with these three keys, in any order.
@@ -31,6 +33,7 @@ type npyHeader struct {
 	size    int64
 }
 
+// OpenNPY locates the array of a .npy file.
 func OpenNPY(in *core.Input, _ core.Options) (*core.Array, error) {
 	header, err := readNPYHeader(in.ReaderAt)
 	if err != nil {

@@ -11,32 +11,22 @@ import (
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
-const ZipMagic = "PK\x03\x04"
-
+// OpenNPZ locates one array of a .npz archive.
 func OpenNPZ(in *core.Input, o core.Options) (*core.Array, error) {
-	if err := in.MakeSeekable(); err != nil {
+	archive, err := in.OpenZip()
+	if err != nil {
 		return nil, err
-	}
-	archive, err := zip.NewReader(in, in.Size)
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Nothing is extracted, so names are harmless.
-		return nil, fmt.Errorf("the .npz archive is cut short or damaged: %w", err)
-	}
-	if len(archive.File) > core.MaxVariables {
-		return nil, core.ErrTooManyVariables
 	}
 	var variables []core.Variable
 	for _, member := range archive.File {
-		switch name, isArray := strings.CutSuffix(member.Name, ".npy"); {
-		case member.Name == "xl/workbook.xml", member.Name == "content.xml":
-			return nil, core.ErrSpreadsheet
-		case isArray:
+		if name, isArray := strings.CutSuffix(member.Name, ".npy"); isArray {
 			variables = append(variables, npzVariable(in, member, name))
 		}
 	}
 	if len(variables) == 0 {
-		return nil, errors.New("it is a zip archive with no NumPy arrays in it: unpack it first")
+		return nil, errors.New("it is a zip archive with no NumPy arrays, workbook or SigMF recording in it: unpack it first")
 	}
-	return core.OpenVariable(variables, o.Var)
+	return core.OpenVariable(variables, o)
 }
 
 func npzVariable(in *core.Input, member *zip.File, name string) core.Variable {

@@ -34,7 +34,7 @@ func RawArray(name string) *core.Array {
 	switch kind {
 	case 'i':
 		a.Re = a.Re.FullScale(0)
-	case 'u': // An RTL-SDR's zero lies between two codes, at 127.5.
+	case 'u': // An RTL-SDR's zero lies between two codes, at 127.5. See findZero.
 		a.Re = a.Re.FullScale(math.Ldexp(1, bits-1) - 0.5)
 	}
 	if parts[1] == "c" {
@@ -46,9 +46,49 @@ func RawArray(name string) *core.Array {
 // OpenRaw reads a headerless file of the sample type in o.Format.
 func OpenRaw(in *core.Input, o core.Options) (*core.Array, error) {
 	a := RawArray(o.Format)
-	a.Source, a.Rows = in.ReaderAt, core.UnknownRows
+	a.Source, a.Rows, a.IsRecording = in.ReaderAt, core.UnknownRows, true
+	a.Info.Detailf("the samples are %s, with no header", o.Format)
+	if err := findZero(a, o.Format, in.Live()); err != nil {
+		return nil, err
+	}
 	if in.Size == core.UnknownSize {
 		return a, nil
 	}
 	return a, a.FillRows(in.Size)
+}
+
+// findZero moves the zero of unsigned samples up to a whole code, such as 128,
+// if their mean lies there. Writers differ, and half a code is a line at 0.
+func findZero(a *core.Array, datatype string, live bool) error {
+	// A frame is too short to show half a code where the first 16 KiB do not.
+	const liveBytes, fewest = 1 << 14, 16
+	if datatype[1] != 'u' {
+		return nil
+	}
+	most := 1 << 19
+	if live {
+		most = liveBytes
+	}
+	sample, err := core.Peek(a.Source, a.Offset, most)
+	if err != nil {
+		return core.Damaged(err)
+	}
+	count := len(sample) / a.Re.Size
+	var sum, weights float64
+	for i := range count {
+		// The taper keeps strong lines out of the mean.
+		weight := math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/float64(count)), 4)
+		sum, weights = sum+weight*a.Re.Decode(sample[i*a.Re.Size:]), weights+weight
+	}
+	half := math.Ldexp(1, -8*a.Re.Size)
+	if mean := sum / weights; count < fewest || mean < half/2 || mean > 2*half {
+		return nil
+	}
+	between := a.Re.Decode
+	a.Re.Decode = func(b []byte) float64 { return between(b) - half }
+	if a.Im.Size > 0 {
+		a.Im = a.Re
+	}
+	a.Info.Detailf("the samples are centred on the code %.0f", 0.5/half)
+	return nil
 }

@@ -84,12 +84,12 @@ func (s *arraySource) prepareStream(in *core.Input) error {
 		return nil
 	}
 	base := s.Offset
-	copied, size, err := in.Spool(core.From(s.Source, base))
+	copied, err := in.Spool(core.From(s.Source, base))
 	if err != nil {
-		return core.Damaged(err)
+		return err
 	}
 	s.Source, s.Offset, s.ImOffset = copied, 0, max(0, s.ImOffset-base)
-	return s.CheckFits(size)
+	return s.CheckFits(copied.Size())
 }
 
 // loadBlock loads up to count rows from start into the view, or returns io.EOF.

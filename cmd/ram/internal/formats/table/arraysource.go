@@ -20,13 +20,13 @@ type arraySource struct {
 }
 
 // OpenArray applies the options to the samples that a parser has located.
-func OpenArray(a *core.Array, in *core.Input, o core.Options, streaming bool) (core.Source, error) {
+func OpenArray(a *core.Array, in *core.Input, o core.Options) (core.Source, error) {
 	s, err := newArraySource(a, o)
 	if err != nil {
 		return nil, err
 	}
 	tabular := s.Times != nil || max(s.timeColumn, s.errorColumn, s.groupColumn) != core.NoColumn
-	if streaming || tabular {
+	if in.Streaming || tabular {
 		if err := s.prepareStream(in); err != nil {
 			return nil, err
 		}
@@ -38,12 +38,12 @@ func OpenArray(a *core.Array, in *core.Input, o core.Options, streaming bool) (c
 		return nil, errors.New("it marks lost samples itself, so no column can hold times, errors or groups")
 	}
 	t := s.table()
-	return t, t.Start(streaming, in.Size == core.UnknownSize)
+	return t, t.Start(in)
 }
 
 func newArraySource(a *core.Array, o core.Options) (*arraySource, error) {
 	// A recording's rows are known to be instants, even if there is just one.
-	recording := a.Info.StatesChannels || a.Info.Format == "raw"
+	recording := a.Info.StatesChannels || a.IsRecording
 	if o.Layout != core.Series {
 		a.Runs, a.Info.Captures = nil, withoutGaps(a.Info.Captures, a.Runs)
 		a.Info.StatesChannels = a.Info.StatesChannels && channelsAreSensors(a, o)

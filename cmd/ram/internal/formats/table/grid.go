@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
@@ -109,21 +108,13 @@ func placeOnGrid(times []float64, step float64, weight int) grid {
 // cannot tell it from the fitted one.
 func simplestStep(step, uncertainty float64) float64 {
 	for digits := 1; digits <= 5; digits++ {
-		for _, round := range []float64{significant(step, digits), 1 / significant(1/step, digits)} {
+		for _, round := range []float64{core.Significant(step, digits), 1 / core.Significant(1/step, digits)} {
 			if math.Abs(round/step-1) <= uncertainty {
 				return round
 			}
 		}
 	}
 	return step
-}
-
-func significant(x float64, digits int) float64 {
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
-	if err != nil {
-		return x
-	}
-	return rounded
 }
 
 // printedResolution returns the last decimal place that the times use, from 1

@@ -71,15 +71,15 @@ type row struct {
 }
 
 // Start reads the first rows, or all if they are to be read whole, and places them in time.
-func (t *Table) Start(streaming, live bool) error {
+func (t *Table) Start(in *core.Input) error {
 	o, want, head := t.Options, math.MaxInt, min(headRows, headValues/t.Columns)
-	if live {
+	if in.Live() {
 		head = min(head, LiveHeadRows)
 	}
 	switch {
 	case o.Count > 0:
 		want = max(min(head, o.Start+o.Count), 32)
-	case streaming || o.Start > 0:
+	case in.Streaming || o.Start > 0:
 		want = max(head, 32)
 	}
 	t.held.columns, t.current.values = t.Columns, make([]complex128, t.Columns)
@@ -99,7 +99,7 @@ func (t *Table) Start(streaming, live bool) error {
 	if errors.Is(t.end, io.EOF) {
 		t.length = t.positionOf(t.held.rows-1) + 1
 	}
-	if t.order != nil && (!t.Info.Uneven || streaming || o.Start > 0 || o.Count > 0) {
+	if t.order != nil && (!t.Info.Uneven || in.Streaming || o.Start > 0 || o.Count > 0) {
 		t.Info.Notef("the rows are not in order of time, and were sorted")
 	}
 	if t.Info.Uneven {

@@ -42,7 +42,7 @@ func (a *TimeAxis) describe(info *core.Info, first, step float64) (factor float6
 		info.Rate = 1 / factor / step
 	}
 	factor *= info.ConvertTo(a.RateUnit)
-	info.Rate = significant(info.Rate, 15)
+	info.Rate = core.Significant(info.Rate, 15)
 	return factor
 }
 

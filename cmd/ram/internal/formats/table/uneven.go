@@ -11,7 +11,7 @@ func (a *TimeAxis) keepsGrid(g grid, times []float64) bool {
 	if len(times) < 2 {
 		return true
 	}
-	onGrid := g.deviation <= negligibleJitter || g.deviation*g.step <= rounding(times, a.Origin)
+	onGrid := g.deviation <= negligibleJitter || g.deviation*g.step <= Rounding(times, a.Origin)
 	return onGrid && !needlesslyFine(g.positions)
 }
 
@@ -28,9 +28,9 @@ func needlesslyFine(positions []int) bool {
 	return 2*far >= n || (closest >= widestClosest && chance < chanceOfSpacing)
 }
 
-// rounding returns the last place of increasing times, which count from origin:
+// Rounding returns the last place of increasing times, which count from origin:
 // that of their printed digits, or of a float32 if they have been through one.
-func rounding(times []float64, origin float64) float64 {
+func Rounding(times []float64, origin float64) float64 {
 	largest := max(math.Abs(origin+times[0]), math.Abs(origin+times[len(times)-1]))
 	noise := largest * 0x1p-51
 	const mostDigits = 15

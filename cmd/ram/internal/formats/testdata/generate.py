@@ -1,6 +1,6 @@
 """Write one signal in each binary format, with writers that are not ours.
 
-Run it in this directory, with NumPy and SciPy. The signal is 32 samples of
+Run it in this directory, with NumPy, SciPy and soundfile. The signal is 32 samples of
 0.5 exp(2 pi i 0.11 n) + 0.25 exp(2 pi i (0.1 - 0.32 n)), at 8000 Hz where the
 format has a rate.
 """
@@ -10,6 +10,7 @@ import tarfile
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from scipy.io import savemat, wavfile
 
 RATE = 8000
@@ -40,11 +41,22 @@ def main() -> None:
     savemat("signal_v6.mat", {"y": y, "Fs": float(RATE)})
     savemat("signal_v7.mat", {"y": y, "Fs": RATE, "s": {"a": 1}}, do_compression=True)
     savemat("iq_v7.mat", {"samples": iq.astype("f4")}, do_compression=True)
+    trials = np.array([(y[::-1], 0.1), (y, 0.05)], dtype=[("y", "O"), ("dt", "O")])
+    structs = {
+        "run": {"label": "a", "Fs": RATE, "none": [], "inner": {"y": y}},
+        "sim": {"time": n / 500, "signals": {"values": y}},
+        "trials": trials,
+        "other": {"y": y},
+    }
+    savemat("structs_v6.mat", structs)
+    savemat("structs_v7.mat", structs, do_compression=True)
 
     wavfile.write("iq_u8.wav", RATE, np.round(128 + 128 * iq).astype("u1"))
     wavfile.write("iq_i16.wav", RATE, np.round(2**15 * iq).astype("i2"))
     wavfile.write("iq_i32.wav", RATE, np.round(2**31 * iq).astype("i4"))
     wavfile.write("iq_f32.wav", RATE, iq.astype("f4"))
+    soundfile.write("iq_16.flac", iq, RATE, subtype="PCM_16")
+    soundfile.write("iq_24.flac", iq, RATE, subtype="PCM_24")
 
     y.astype("<c8").tofile("signal.cf32")
     np.round(2**15 * iq).astype("<i2").tofile("signal.ci16")

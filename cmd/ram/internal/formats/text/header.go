@@ -112,27 +112,40 @@ func (s *survey) readHeader(above []record, info *core.Info) {
 		return
 	}
 	last := above[len(above)-1]
+	if last.isComment && slices.ContainsFunc(s.settings, func(st statement) bool { return st.line == last.number }) {
+		return
+	}
 	if s.names = s.align(last); s.names == nil && last.isComment {
 		// NumPy's and gnuplot's comments often name the columns with spaces whatever the delimiter.
 		text, _ := last.comment()
 		s.names = s.align(record{fields: splitFields(nil, text, blanks)})
 	}
-	if !last.isComment && (last.hasValue() && last.fields[0] != "" || slices.ContainsFunc(last.fields, looseNumber.MatchString)) {
+	isProse := slices.ContainsFunc(last.fields, looseNumber.MatchString)
+	if s.headerLabels != nil && (isProse || last.hasValue()) {
+		s.names = nil // It is one more setting.
+	} else if !last.isComment && (last.hasValue() && last.fields[0] != "" || isProse) {
 		info.Notef("line %d, %s, was read as a heading and not as data", last.number, core.Quote(last.text))
 	}
 	if s.names == nil {
 		return
 	}
 	s.namesUnsure = last.isComment || s.delimiter == blanks
-	if len(above) > 1 && !above[len(above)-2].hasValue() {
+	// A scope may name its channels 1 and 2.
+	if len(above) > 1 && (!above[len(above)-2].hasValue() || (isLabelled(above[len(above)-2]) && isScopeUnit(s.names[0]))) {
 		if names := s.align(above[len(above)-2]); names != nil && isUnitRow(names, s.names) {
 			s.names, s.units = names, s.names
 		}
+	}
+	for s.units != nil && len(s.units) < len(s.names) {
+		s.units = append(s.units, "")
 	}
 	for len(s.kinds) < len(s.names) {
 		s.kinds = append(s.kinds, emptyCell)
 	}
 }
+
+// definedName is CASSY's way to give a quantity, its symbol and its unit: "Zeit" t / s.
+var definedName = regexp.MustCompile(`^(?:DEF=)?"(.+)" \S+ / (.+)$`)
 
 // align returns a name for each column, or nil if the record's fields do not match them.
 func (s *survey) align(r record) []string {
@@ -156,6 +169,9 @@ func (s *survey) align(r record) []string {
 	if len(names) < used || (len(names) > len(s.kinds) && (s.delimiter == blanks || r.isComment || r.kinds == nil)) {
 		return nil
 	}
+	for j, name := range names {
+		names[j] = definedName.ReplaceAllString(name, "$1 ($2)")
+	}
 	return append(names, make([]string, max(0, len(s.kinds)-len(names)))...)
 }
 
@@ -178,5 +194,11 @@ func isUnitRow(upper, lower []string) bool {
 	isName := func(field string) bool { return field != "" && field[0] != '(' && field[0] != '[' }
 	repeats := len(slices.Compact(slices.Clone(lower))) < len(lower)
 	return slices.ContainsFunc(upper, isTime) || hasParts(upper) || repeats || !slices.ContainsFunc(lower, isName) ||
-		slices.ContainsFunc(lower, func(field string) bool { return core.SecondsPer[timeUnitNames[field]] == 1 })
+		isScopeUnit(lower[0]) ||
+		slices.ContainsFunc(lower, func(field string) bool { return core.TimeUnitNamed(field) == "s" && field != "S" })
+}
+
+// isScopeUnit recognises what oscilloscopes write under the name of their first column.
+func isScopeUnit(field string) bool {
+	return strings.EqualFold(field, "second") || strings.EqualFold(field, "sequence")
 }

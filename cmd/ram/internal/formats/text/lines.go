@@ -21,6 +21,13 @@ import (
 // maxLineBytes leaves room for a sensor's row of several million complex snapshots.
 const maxLineBytes = 1 << 28
 
+// surveyBytes bounds the lines that are surveyed, which take several times their size.
+const surveyBytes = 1 << 21
+
+func lineTooLong(number int) error {
+	return fmt.Errorf("line %d is longer than the limit of %d MiB: save the data as .npy", number, maxLineBytes>>20)
+}
+
 // wideEncoding recognises UTF-16 and UTF-32. It returns nil for encodings that extend ASCII.
 func wideEncoding(head []byte) encoding.Encoding {
 	switch {
@@ -104,7 +111,10 @@ func newLineReader(in *core.Input) (*lineReader, error) {
 	if err != nil {
 		return nil, core.Damaged(err)
 	}
-	r := in.Sequential()
+	r, err := core.Rest(in.ReaderAt, 0)
+	if err != nil {
+		return nil, core.Damaged(err)
+	}
 	if wide := wideEncoding(head); wide != nil {
 		r = wide.NewDecoder().Reader(r)
 	}
@@ -151,7 +161,7 @@ func (r *lineReader) scan() bool {
 		case err == nil:
 			r.err = io.EOF
 		case errors.Is(err, bufio.ErrTooLong):
-			r.err = fmt.Errorf("line %d is longer than the limit of %d MiB: save the data as .npy", r.count+1, maxLineBytes>>20)
+			r.err = lineTooLong(r.count + 1)
 		default:
 			r.err = core.Damaged(err)
 		}
@@ -196,8 +206,8 @@ func (r *lineReader) scanRecord() bool {
 }
 
 // lookAhead returns about count lines without taking them. Very long lines make it fewer.
-func (r *lineReader) lookAhead(count int) []line {
-	const fewest, mostBytes = 4, 1 << 24
+func (r *lineReader) lookAhead(count, mostBytes int) []line {
+	const fewest = 4
 	for len(r.ahead) < count && (len(r.ahead) < fewest || r.aheadBytes < mostBytes) {
 		if !r.scanRecord() {
 			break

@@ -1,24 +1,11 @@
 package text
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
-
-var wordPattern = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+|\p{L}+|\d+`)
-
-// wordsOf splits a heading such as elapsedTime_ms into lower-case words.
-func wordsOf(name string) []string {
-	const longest = 256
-	words := wordPattern.FindAllString(name[:min(len(name), longest)], -1)
-	for i, word := range words {
-		words[i] = strings.ToLower(word)
-	}
-	return words
-}
 
 func wordSet(words string) map[string]bool {
 	set := map[string]bool{}
@@ -31,21 +18,7 @@ func wordSet(words string) map[string]bool {
 var (
 	dateWords  = wordSet("date dates datetime datum fecha")
 	timeWords  = wordSet("time times timestamp epoch elapsed zeit temps tiempo")
-	indexNames = wordSet("index idx n k no nr row sample samples sensor element id unnamed")
-
-	timeUnitNames = func() map[string]string {
-		units := map[string]string{}
-		for unit, names := range map[string]string{
-			"ns": "ns nanoseconds", "us": "us µs μs usec micros microseconds", "ms": "ms msec millis milliseconds",
-			"s": "s sec secs second seconds", "min": "min mins minute minutes", "h": "h hr hrs hour hours",
-			"d": "d day days jd mjd bjd hjd", "y": "yr yrs year years",
-		} {
-			for name := range wordSet(names) {
-				units[name] = unit
-			}
-		}
-		return units
-	}()
+	indexNames = wordSet("index idx n k no nr row sequence sample samples sensor element id unnamed")
 )
 
 // How strongly a heading suggests times.
@@ -57,13 +30,15 @@ const (
 )
 
 func timeNameRank(name string) int {
-	words := wordsOf(name)
+	words := core.WordsOf(name)
 	isTime := func(word string) bool { return timeWords[word] || dateWords[word] }
 	switch {
 	case len(words) == 0:
 		return notTime
 	case isTime(words[0]) && (len(words) == 1 || len(words) == 2 && timeUnitOf(name) != ""):
 		return surelyTime
+	case slices.Equal(words, []string{"x", "value"}), slices.Equal(words, []string{"x", "axis"}):
+		return maybeTime
 	case slices.ContainsFunc(words, isTime), words[0] == "t" && len(words) <= 2, timeUnitOf(name) != "" && len(words) <= 2:
 		return maybeTime
 	}
@@ -72,19 +47,21 @@ func timeNameRank(name string) int {
 
 // timeUnitOf reads the unit that ends a heading such as "time (ms)" or t_s, or returns "".
 func timeUnitOf(name string) string {
-	words := wordsOf(name)
-	if len(words) == 0 || strings.ContainsAny(name, "/:") {
+	words := core.WordsOf(name)
+	// In t/s the stroke gives the unit, and in m/s it divides.
+	afterStroke := len(words) == 2 && (strings.HasPrefix(name, "t") && words[0] == "t" || timeWords[words[0]])
+	if len(words) == 0 || strings.Contains(name, ":") || (strings.Contains(name, "/") && !afterStroke) {
 		return ""
 	}
 	last := words[len(words)-1]
 	if last == "y" && len(words) > 1 && (timeWords[words[0]] || words[0] == "t") {
 		return "y"
 	}
-	return timeUnitNames[last]
+	return core.TimeUnitNamed(last)
 }
 
 func isIndexName(name string) bool {
-	words := wordsOf(name)
+	words := core.WordsOf(name)
 	return len(words) == 0 || (len(words) <= 2 && indexNames[words[0]])
 }
 
@@ -103,8 +80,8 @@ func pairByName(names []string, columns []int) []channel {
 	}
 	// keyOf is the name without the word for the part.
 	keyOf := func(j int, partWords map[string]bool) (string, bool) {
-		words := wordsOf(strings.Replace(strings.ToLower(names[j]), "in-phase", "inphase", 1))
-		if cased := wordsOf(names[j]); !slices.ContainsFunc(words, func(word string) bool { return partWords[word] }) {
+		words := core.WordsOf(strings.Replace(strings.ToLower(names[j]), "in-phase", "inphase", 1))
+		if cased := core.WordsOf(names[j]); !slices.ContainsFunc(words, func(word string) bool { return partWords[word] }) {
 			words = cased
 		}
 		at := slices.IndexFunc(words, func(word string) bool { return partWords[word] })

@@ -39,6 +39,11 @@ type rowReader struct {
 	// blankIsMissing makes a blank line an empty field.
 	blankIsMissing, blankNoted bool
 
+	// taken is the stated rate that is used, overruled one that the times contradict, and doubtful lists others.
+	taken, overruled *stated
+	doubtful         []statement
+	repeatNoted      bool
+
 	fields []string
 	// waiting is a row of data that follows gaps rows of empty fields.
 	waiting *line
@@ -83,6 +88,14 @@ func (r *rowReader) nextData() (line, error) {
 			continue
 		}
 		r.fields = splitFields(r.fields[:0], l.text, r.delimiter)
+		if len(r.headerLabels) > 0 && len(r.fields) > 0 {
+			if skip, err := r.skipRepeatedHeader(l); err != nil {
+				return l, err
+			} else if skip {
+				r.gaps, blanks = 0, 0
+				continue
+			}
+		}
 		switch {
 		case r.times != nil && !slices.ContainsFunc(r.fields, func(field string) bool { return !isMissing(field) }):
 		case slices.ContainsFunc(r.fields, func(field string) bool { return field != "" }):
@@ -110,7 +123,7 @@ func (r *rowReader) firstValued() int {
 // footerOr ends the data if l and all lines after it are totals or prose. Otherwise it returns err.
 func (r *rowReader) footerOr(l line, err error) error {
 	const longestFooter = 100
-	rest := r.lines.lookAhead(longestFooter)
+	rest := r.lines.lookAhead(longestFooter, surveyBytes)
 	if !errors.Is(r.lines.err, io.EOF) || len(rest) > longestFooter || l.number <= r.body[0].number {
 		return err
 	}
@@ -200,7 +213,11 @@ func (r *rowReader) value(j int) (complex128, error) {
 		}
 		return 0, r.wrongWidth()
 	}
-	field := r.fields[j]
+	return r.number(r.fields[j], j)
+}
+
+// number reads a field of column j.
+func (r *rowReader) number(field string, j int) (complex128, error) {
 	if isMissing(field) || slices.Contains(r.missing, field) {
 		return core.MissingValue, nil
 	}

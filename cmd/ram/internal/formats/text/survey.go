@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -20,6 +21,15 @@ type record struct {
 
 func (r record) has(kind cellKind) bool { return slices.Contains(r.kinds, kind) }
 func (r record) hasValue() bool         { return slices.ContainsFunc(r.kinds, cellKind.isValue) }
+
+func (r record) isEmpty(j int) bool { return j >= len(r.kinds) || r.kinds[j] == emptyCell }
+
+// erase empties a field, also in the record's copies.
+func (r record) erase(j int) {
+	if j < len(r.fields) {
+		r.fields[j], r.kinds[j] = "", emptyCell
+	}
+}
 
 // width leaves out empty fields at the end.
 func (r record) width() int {
@@ -50,6 +60,13 @@ type survey struct {
 	names, units []string
 	// namesUnsure marks names from a comment or a title, which may be prose.
 	namesUnsure bool
+	// heading is the text above the data.
+	heading string
+	// settings lists what the file states, some of it in the settingColumns.
+	settings       []statement
+	settingColumns []int
+	// headerLabels has the first fields of an instrument's header, or is nil.
+	headerLabels map[string]bool
 }
 
 func newSurvey(lines []line, o core.Options, info *core.Info) (*survey, error) {
@@ -73,16 +90,29 @@ func newSurvey(lines []line, o core.Options, info *core.Info) (*survey, error) {
 	if len(valued) == 0 {
 		return nil, noNumbers(records)
 	}
-	s.kinds = columnKinds(valued[len(valued)/2:])
-	start := s.findStart(records)
+	start := pastSettings(records)
+	if start == 0 {
+		s.kinds = columnKinds(valued[len(valued)/2:])
+		start = s.findStart(records)
+	}
 	if first := records[start]; start == 0 && countsFromZero(first.fields) && len(records) > 2 && strings.Count(records[1].text, ".") == len(first.fields) {
 		info.Notef("line %d, %s, was read as data; delete it if it is the header that pandas writes", first.number, core.Quote(first.text))
 	}
-	s.body = slices.DeleteFunc(slices.Clone(records[start:]), func(r record) bool { return r.isComment })
+	s.readSettings(records[:start])
+	s.body = slices.DeleteFunc(slices.Clone(records[start:]), func(r record) bool {
+		return r.isComment || (r.number > records[start].number && s.headerLabels[r.fields[0]])
+	})
+	if len(s.body) == 0 {
+		return nil, noNumbers(records)
+	}
 	s.kinds = columnKinds(slices.DeleteFunc(slices.Clone(s.body), func(r record) bool {
 		return isSummary(r.fields) || (r.has(textCell) && !r.hasValue())
 	}))
+	s.takeBeside()
 	s.readHeader(records[:start], info)
+	s.takeConstants()
+	s.nameFromSettings()
+	s.describe(info)
 	return s, nil
 }
 
@@ -93,6 +123,9 @@ func (s *survey) classify(l line, missing []string) record {
 		text = l.text
 	}
 	r.fields = splitFields(nil, text, s.delimiter)
+	if len(r.fields) == 0 {
+		r.fields = []string{""}
+	}
 	r.kinds = make([]cellKind, len(r.fields))
 	for j, field := range r.fields {
 		if r.kinds[j] = kindOf(field, allowsSpacedThousands(s.delimiter)); field != "" && slices.Contains(missing, field) {
@@ -152,6 +185,31 @@ func (s *survey) name(j int) string {
 		return ""
 	}
 	return s.names[j]
+}
+
+// unitOf returns the unit of time in a column's name or below it, or "".
+func (s *survey) unitOf(j int) string {
+	if s.units == nil {
+		return timeUnitOf(s.name(j))
+	}
+	return cmp.Or(timeUnitOf(s.name(j)), timeUnitOf(s.units[j]))
+}
+
+// find resolves names and numbers of columns. A name wins over a number, as suits
+// a scope's channels 1 and 2, unless it would then choose one column twice.
+func (s *survey) find(wanted []string) ([]int, error) {
+	found, err := core.FindColumns(wanted, s.names, len(s.kinds))
+	others := s.units
+	if err == nil {
+		if len(slices.Compact(slices.Sorted(slices.Values(found)))) == len(found) {
+			return found, nil
+		}
+		others = nil
+	}
+	if second, errSecond := core.FindColumns(wanted, others, len(s.kinds)); errSecond == nil {
+		return second, nil
+	}
+	return found, err
 }
 
 // label names a column for a message.

@@ -33,6 +33,9 @@ func (c timeColumns) text(fields []string) string {
 		}
 		return fields[c.columns[i]]
 	}
+	if c.serial {
+		return spellSerial(field(0, ""), field(1, ""))
+	}
 	if !c.calendar {
 		return strings.TrimSpace(field(0, "") + " " + field(1, ""))
 	}
@@ -73,11 +76,7 @@ func newTimeReader(s *survey, chosen timeColumns, style numberStyle, later func(
 	}
 	switch {
 	case len(moments) == 0, !written && (chosen.index || !areCompactDates(texts, moments, s.name(j))):
-		unit := timeUnitOf(s.name(j))
-		if s.units != nil {
-			unit = cmp.Or(unit, timeUnitOf(s.units[j]))
-		}
-		r.readNumbers(style, unit, s.name(j), texts)
+		r.readNumbers(style, cmp.Or(chosen.unit, s.unitOf(j)), s.name(j), texts)
 	case !moments[0].hasDate:
 		if moments[0].twoParts {
 			info.Notef("times such as %s were read as hours and minutes", core.Quote(texts[0]))
@@ -98,7 +97,7 @@ func newTimeReader(s *survey, chosen timeColumns, style numberStyle, later func(
 
 // areCompactDates reports whether numbers such as 19580329 are all dates.
 func areCompactDates(texts []string, moments []moment, name string) bool {
-	named := slices.ContainsFunc(wordsOf(name), func(word string) bool { return dateWords[word] || word == "month" })
+	named := slices.ContainsFunc(core.WordsOf(name), func(word string) bool { return dateWords[word] || word == "month" })
 	_, valid := datesInOrder(moments, "ymd")
 	// A column named as dates may have a few that are wrong, which are then reported.
 	if named {
@@ -137,7 +136,7 @@ var errNotATime = errors.New("is not a time or date like the others")
 func splitNumber(text string, style numberStyle) (whole int64, rest float64, ok bool) {
 	text = plainCharacters(text)
 	rest, ok = style.parseReal(text)
-	if !ok || !(math.Abs(rest) < 1e300) {
+	if !ok || !(math.Abs(rest) < table.MaxTime) {
 		return 0, 0, false
 	}
 	text, _ = style.canonical(text)
@@ -160,8 +159,7 @@ func inferUnit(a *table.TimeAxis, name string, whole int64, rest float64) {
 			return
 		}
 	}
-	const serial1927, serial2119 = 10_000, 80_000
-	if a.Unit == "" && a.Origin > serial1927 && a.Origin < serial2119 && slices.ContainsFunc(wordsOf(name), func(word string) bool { return dateWords[word] }) {
+	if a.Unit == "" && a.Origin > firstSerial && a.Origin < lastSerial && isDateName(name) {
 		a.Unit = "d"
 	}
 }

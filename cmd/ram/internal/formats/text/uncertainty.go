@@ -15,7 +15,9 @@ import (
 var errorName = regexp.MustCompile(`(^| )(err\w*|\w+err|errors?|sigma|σ|sig|stdev|stddev|std|sd|unc|uncertaint(y|ies))( |$)` +
 	`|^e (rv|\w*mag|flux|vel)|^[de](y|mag|flux|rv|vrad)$|^svrad$`)
 
-func isErrorName(name string) bool { return errorName.MatchString(strings.Join(wordsOf(name), " ")) }
+func isErrorName(name string) bool {
+	return errorName.MatchString(strings.Join(core.WordsOf(name), " "))
+}
 
 // couldBeErrors tells deviations from a signal that is called error, which takes both signs.
 func (s *survey) couldBeErrors(j int) bool {
@@ -54,15 +56,17 @@ func (s *survey) isAstronomersTable(columns []int, time timeColumns) bool {
 // errorsOf picks, among columns of errors, the one that belongs to a column of
 // samples: the one with its name, or else the next, or else the only one.
 func (s *survey) errorsOf(j int, candidates []int) int {
-	name := strings.Join(wordsOf(s.name(j)), "")
+	name := strings.Join(core.WordsOf(s.name(j)), "")
 	for _, belongs := range []func(k int) bool{
 		func(k int) bool {
-			other := strings.Join(wordsOf(s.name(k)), "")
+			other := strings.Join(core.WordsOf(s.name(k)), "")
 			rest := strings.Replace(other, name, "", 1)
 			return name != "" && rest != other && (rest == "e" || rest == "d" || isErrorName(rest))
 		},
 		func(k int) bool { return k == j+1 },
-		func(k int) bool { return len(candidates) == 1 && len(wordsOf(s.name(k))) < 2 && !s.errsForAnother(k) },
+		func(k int) bool {
+			return len(candidates) == 1 && len(core.WordsOf(s.name(k))) < 2 && !s.errsForAnother(k)
+		},
 	} {
 		if at := slices.IndexFunc(candidates, belongs); at >= 0 {
 			return candidates[at]
