@@ -135,7 +135,8 @@ func (c *Certifier) checkShapes(w *Weight, s *Solution) error {
 	}
 	if s.Toeplitz != nil {
 		if len(s.Toeplitz) != c.problem.Length {
-			return fmt.Errorf("solver: Toeplitz has %d values but the problem's length is %d", len(s.Toeplitz), c.problem.Length)
+			return fmt.Errorf("solver: Toeplitz has %d values but the problem's length is %d",
+				len(s.Toeplitz), c.problem.Length)
 		}
 		return nil
 	}
@@ -144,7 +145,8 @@ func (c *Certifier) checkShapes(w *Weight, s *Solution) error {
 		rows, cols = s.Amplitudes.Dims()
 	}
 	if rows != len(s.Frequencies) || cols != l {
-		return fmt.Errorf("solver: Amplitudes is %d×%d but must be %d×%d, atoms by snapshots", rows, cols, len(s.Frequencies), l)
+		return fmt.Errorf("solver: Amplitudes is %d×%d but must be %d×%d, atoms by snapshots",
+			rows, cols, len(s.Frequencies), l)
 	}
 	return nil
 }

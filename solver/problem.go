@@ -62,7 +62,8 @@ func (p *Problem) checkModel() error {
 		return errors.New("solver: the problem has neither Indices nor a Model")
 	}
 	if rows, _ := p.Data.Dims(); rows != d.Shape().Samples || p.Length != d.Shape().Order {
-		return fmt.Errorf("solver: Data has %d rows and Length is %d, but the model has %d samples and a weight of order %d",
+		return fmt.Errorf(
+			"solver: Data has %d rows and Length is %d, but the model has %d samples and a weight of order %d",
 			rows, p.Length, d.Shape().Samples, d.Shape().Order)
 	}
 	return nil
@@ -80,7 +81,8 @@ func (p *Problem) Validate() error {
 	case p.Length < 1 || p.Length > MaxLength:
 		return fmt.Errorf("solver: Length is %d; it must be from 1 to %d", p.Length, MaxLength)
 	case len(p.Indices) != rows && (p.Indices != nil || p.Model == nil):
-		return fmt.Errorf("solver: there are %d Indices but Data is %d×%d; give one index a row", len(p.Indices), rows, cols)
+		return fmt.Errorf("solver: there are %d Indices but Data is %d×%d; give one index a row",
+			len(p.Indices), rows, cols)
 	case !(p.Eta >= 0) || math.IsInf(p.Eta, 1):
 		return fmt.Errorf("solver: Eta is %v; it must be finite and not negative", p.Eta)
 	}

@@ -32,7 +32,8 @@ func tonesAt(t *testing.T, times []float64, band solver.Band, noise float64, fre
 		}
 		data.Set(m, 0, v)
 	}
-	return &solver.Problem{Length: len(times), Data: data, Eta: 1.2 * noise * math.Sqrt(float64(len(times))), Model: atoms}
+	eta := 1.2 * noise * math.Sqrt(float64(len(times)))
+	return &solver.Problem{Length: len(times), Data: data, Eta: eta, Model: atoms}
 }
 
 func certified(t *testing.T, p *solver.Problem, w *solver.Weight, o solver.Options) *solver.Solution {
@@ -68,12 +69,12 @@ func TestOnAGridTheFirstPassIsAMultipleOfTheGrids(t *testing.T) {
 	}
 }
 
-// The lower bound is found again by brute force, from the dual and W's entries. The longest record bounds its cost
-// instead of tabulating it.
-func TestReweightedPassesMeetAnIndependentCertificate(t *testing.T) {
+// The dual's highest ratio is found again by brute force.
+func TestReweightedPassesMissNoPeak(t *testing.T) {
 	rng := simulate.NewRand(1)
 	for _, times := range [][]float64{
-		simulate.NightlyTimes(rng, 30, 60, 0.02), simulate.UnevenTimes(rng, 140, 60), simulate.UnevenTimes(rng, 520, 30),
+		simulate.NightlyTimes(rng, 30, 60, 0.02), simulate.UnevenTimes(rng, 140, 60),
+		simulate.UnevenTimes(rng, 520, 30),
 	} {
 		band := solver.Band{Low: 0.1, High: 1.3, Mirrored: true}
 		p, w := tonesAt(t, times, band, 0.1, -0.7, 0.099, 0.45, 1.3), solver.Identity(len(times))
@@ -109,9 +110,11 @@ func TestABandThatCannotFitEndsPromptly(t *testing.T) {
 		for _, high := range []float64{0.1001, 0.11, 0.1 + 0.001*float64(samples)} {
 			p := tonesAt(t, times, solver.Band{Low: 0.1, High: high}, 0.01, 0.1, 2.7)
 			s, err := solver.Solve(t.Context(), auto.Solver{}, p, solver.Identity(samples), solver.Options{})
-			if t.Log(samples, high, s.Status, s.Iterations, len(s.Frequencies)); err != nil || s.Status != solver.Stalled ||
-				s.Iterations > 400 || !math.IsInf(s.Certificate.Objective(), 1) {
-				t.Errorf("%d samples, up to %v: %s after %d steps, %v", samples, high, s.Status, s.Iterations, err)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if s.Status != solver.Stalled || s.Iterations > 400 || !math.IsInf(s.Certificate.Objective(), 1) {
+				t.Errorf("%d samples, up to %v: %s after %d steps", samples, high, s.Status, s.Iterations)
 			}
 		}
 	}

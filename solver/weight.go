@@ -54,13 +54,15 @@ func newWeight(frequencies, powers []float64, epsilon float64, build func() (mod
 	}
 	for k, f := range frequencies {
 		if math.IsNaN(0*f) || !positive(powers[k]) {
-			return nil, fmt.Errorf("solver: atom %d has frequency %v and power %v; both must be finite, and the power positive",
+			return nil, fmt.Errorf(
+				"solver: atom %d has frequency %v and power %v; both must be finite, and the power positive",
 				k, f, powers[k])
 		}
 	}
 	cost, ok := build()
 	if !ok {
-		return nil, fmt.Errorf("solver: epsilon %v is too small beside the powers for double precision; raise it", epsilon)
+		return nil, fmt.Errorf("solver: epsilon %v is too small beside the powers for double precision; raise it",
+			epsilon)
 	}
 	return (*Weight)(model.NewBox(cost)), nil
 }
@@ -87,7 +89,8 @@ func WeightFromMatrix(w mat.CMatrix) (*Weight, error) {
 		for j := i; j < n; j++ {
 			upper, lower := w.At(i, j), vec.Conj(w.At(j, i))
 			if !(cmplx.Abs(upper-lower) <= 1e-6*largest) {
-				return nil, fmt.Errorf("solver: W must be finite and Hermitian, but has %v at (%d, %d) and %v at (%d, %d)", upper, i, j, w.At(j, i), j, i)
+				return nil, fmt.Errorf("solver: W must be finite and Hermitian, but has %v at (%d, %d) and %v at (%d, %d)",
+					upper, i, j, w.At(j, i), j, i)
 			}
 			entries[i*n+j] = vec.Times(0.5, upper+lower)
 		}
@@ -104,7 +107,9 @@ func WeightFromMatrix(w mat.CMatrix) (*Weight, error) {
 	weight, dips := onGrid(cost), cost.Dips()
 	for k, q := range weight.Costs(dips) {
 		if q < 1e-12*cost.Trace() {
-			return nil, fmt.Errorf("solver: W makes a line at frequency %.6g cost nothing; add a small multiple of the identity", trig.Wrap(dips[k]))
+			return nil, fmt.Errorf(
+				"solver: W makes a line at frequency %.6g cost nothing; add a small multiple of the identity",
+				trig.Wrap(dips[k]))
 		}
 	}
 	return weight, nil

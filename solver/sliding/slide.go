@@ -16,12 +16,15 @@ const nearSigma = 2
 
 // slide takes Newton steps until the stationarity is below accuracy or stops
 // falling. Once the end of the path is near, the steps move σ too; slide
-// reports whether that is so. While the end is far, a stationarity below rough suffices.
-func (s *session) slide(ctx context.Context, accuracy, rough float64) (arrived bool) {
+// reports whether that is so.
+func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 	const maxSteps = 60
 	y := &s.system
 	steerBelow, lastShift, stalls := 0.3, 0.0, 0
-	atoms, previous := 0, 0.0
+	atoms, previous, rough := 0, 0.0, pathTolerance/3
+	if s.careful {
+		steerBelow, rough = accuracy, 0
+	}
 	for step := 0; ; step++ {
 		at := s.at
 		y.measure(at)
@@ -208,7 +211,8 @@ func (s *session) mergeClosest() {
 	next := s.trial
 	next.copyAtoms(at)
 	next.powers[keep] += at.powers[drop]
-	next.atoms[keep].At = model.Between(s.Dictionary, at.atoms[keep].At, at.atoms[drop].At, at.powers[drop]/next.powers[keep])
+	share := at.powers[drop] / next.powers[keep]
+	next.atoms[keep].At = model.Between(s.Dictionary, at.atoms[keep].At, at.atoms[drop].At, share)
 	next.atoms, next.powers = slices.Delete(next.atoms, drop, drop+1), slices.Delete(next.powers, drop, drop+1)
 	if s.evaluate(next) && next.value <= at.value+s.rounding() {
 		s.at, s.trial = s.trial, s.at

@@ -41,6 +41,10 @@ const (
 	pathTolerance = 0.1
 	// pathStride is the factor by which σ first falls along the path.
 	pathStride = 4
+	// patience is the number of scans at the final σ that may fail to narrow the gap or lower the objective.
+	patience = 12
+	// carefulAfter is the number of scans without progress that slower and surer steps wait for.
+	carefulAfter = 1
 	// heldBelow is the stationarity under which a solve that has stalled turns to the powers alone. At a tiny σ, the
 	// step that a high frequency needs can be below its last bit. Leaving it costs only the square of the stationarity.
 	heldBelow = 1e-3
@@ -110,6 +114,9 @@ type session struct {
 	margin     float64 // the share of its slack by which the misfit must stay below η
 	iterations int
 	limit      int
+	// careful lets the atoms settle before σ moves, so that F falls at each step. Where many atoms are nearly alike,
+	// as aliases are, a step in both can undo the last atom's gain again and again.
+	careful bool
 
 	at, trial *point
 	anchor    point // the atoms to go back to if an uphill step does not pay
@@ -126,7 +133,7 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	if s.cost = (*model.Box[model.Cost])(w).Value(); !s.Accepts(s.cost) {
 		return nil, errors.New("sliding: the weight was made for other atoms than the problem's")
 	}
-	s.iterations, s.damping, s.margin = 0, initialDamping, 0
+	s.iterations, s.damping, s.margin, s.careful = 0, initialDamping, 0, false
 	if math.IsInf(s.Shortfall(s.cost), 1) { // even a rounding error beyond η would void the certificate
 		s.margin = 0.125
 	}
@@ -148,58 +155,42 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 // follow alternates Newton steps with scans until the certificate holds. The
 // violation is how far the last scan's highest peak stood above 1.
 func (s *session) follow(ctx context.Context, w *solver.Weight, violation float64) (*solver.Solution, error) {
-	const patience = 12 // scans at the final σ that may fail to narrow the gap or lower the objective
-	var best *solver.Solution
-	stride, idle, lowest := float64(pathStride), 0, math.Inf(1)
-	rough := pathTolerance / 3
+	stride, run := float64(pathStride), progress{tolerance: s.tolerance, lowest: math.Inf(1), sigma: math.Inf(1)}
 	for {
 		final := violation < 100*s.tolerance
 		accuracy := min(pathTolerance, violation) / 10
 		if final {
 			accuracy = s.tolerance / 10
 		}
-		arrived := s.slide(ctx, accuracy, rough)
-		if arrived && idle > 1 && s.system.stationarity < heldBelow {
+		arrived := s.slide(ctx, accuracy)
+		if arrived && run.idle > carefulAfter && s.system.stationarity < heldBelow {
 			s.held = true
-			arrived = s.slide(ctx, s.tolerance/10, 0)
+			arrived = s.slide(ctx, s.tolerance/10)
 			s.held = false
-		}
-
-		// New atoms can make the Hessian singular, and the end of the path seem far again until they have settled.
-		if rough = pathTolerance / 3; arrived && idle > 0 {
-			rough = 0
 		}
 
 		current := s.solution()
 		if err := s.certifier.Certify(w, current); err != nil {
 			return nil, err
 		}
-		gap := current.Certificate.Gap()
-		if best == nil || gap < best.Certificate.Gap() || gap <= s.tolerance {
-			best, idle = current, 0
-		} else if arrived {
-			idle++
-		}
-		if objective := current.Certificate.Objective(); objective < lowest*(1-s.tolerance/10) {
-			lowest, idle = objective, 0
-		}
-		if math.IsInf(best.Certificate.Objective(), 1) { // nothing has fitted yet, and the last comes nearest
-			best = current
-		}
-		best.Iterations = s.iterations
+		run.note(current, s.at.sigma, arrived)
+		run.best.Iterations, s.careful = s.iterations, s.careful || max(run.idle, run.setbacks) > carefulAfter
 		peaks := s.lastPeaks()
 		status, err := solver.Stalled, ctx.Err()
 		switch {
-		case gap <= s.tolerance && final && arrived:
+		case current.Certificate.Gap() <= s.tolerance && final && arrived:
 			status, err = solver.Solved, nil
 		case err != nil:
 			status = solver.Interrupted
 		case s.iterations >= s.limit:
 			status = solver.IterationLimit
-		case len(peaks) == 0 || idle > patience || !arrived && s.outOfReach(peaks[0].Height):
+		case len(peaks) == 0 || run.idle > patience || !arrived && s.outOfReach(peaks[0].Height):
 		default:
 			s.iterations++
 			violation = peaks[0].Height - 1
+			if run.idle > carefulAfter {
+				peaks = peaks[:1] // among several new atoms, a step can drop the one that was needed
+			}
 			if s.advance(peaks, arrived, accuracy, &stride) {
 				if !arrived {
 					violation = pathTolerance
@@ -207,10 +198,10 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 				continue
 			}
 		}
-		if best.Status = status; best.Certificate.Gap() <= s.tolerance {
-			best.Status = solver.Solved
+		if run.best.Status = status; run.best.Certificate.Gap() <= s.tolerance {
+			run.best.Status = solver.Solved
 		}
-		return best, err
+		return run.best, err
 	}
 }
 

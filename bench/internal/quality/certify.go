@@ -46,8 +46,8 @@ func (s Sweep) Certify(ctx context.Context, out *report.Report, limit time.Durat
 		if err != nil {
 			return err
 		}
-		outcome.Check(fmt.Sprintf("problems of %d %s with a pass not certified to %g", s.Runs, part.where, certifiedGap),
-			report.Exact(float64(len(failures(problems)))), report.Count, report.AtMost(0))
+		name := fmt.Sprintf("problems of %d %s with a pass not certified to %g", s.Runs, part.where, certifiedGap)
+		outcome.Check(name, report.Exact(float64(len(failures(problems)))), report.Count, report.AtMost(0))
 		all = append(all, problems...)
 	}
 	tallyPasses(out, all)

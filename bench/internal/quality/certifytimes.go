@@ -35,13 +35,17 @@ func solveScattered(ctx context.Context, seed uint64) problem {
 	data := truth.Data.RawCMatrix().Data
 	scale := math.Sqrt(float64(rows)) / cmplxs.Norm(data, 2)
 	cmplxs.ScaleReal(scale, data)
-	posed := &solver.Problem{Length: rows, Data: truth.Data, Eta: scale * truth.Eta, Model: (*solver.Model)(model.NewBox(d))}
+	posed := &solver.Problem{Length: rows, Data: truth.Data, Eta: scale * truth.Eta}
+	posed.Model = (*solver.Model)(model.NewBox(d))
 	return p.judged(p.runPasses(ctx, posed, d))
 }
 
 // runPasses runs RAM's passes until the signal settles, or one is not certified.
 func (p *problem) runPasses(ctx context.Context, posed *solver.Problem, d model.Dictionary) error {
 	const passes, leastEpsilon = 20, 1.0 / 1024
+	if posed.Eta >= posed.Norm() {
+		return nil
+	}
 	session, err := auto.Solver{}.Open(posed)
 	if err != nil {
 		return err
@@ -49,14 +53,15 @@ func (p *problem) runPasses(ctx context.Context, posed *solver.Problem, d model.
 	defer session.Close()
 	weight, epsilon := solver.Identity(posed.Length), 1.0
 	var last *solver.Solution
-	for err == nil && len(p.passes) < passes && posed.Eta < posed.Norm() && !slices.ContainsFunc(p.passes, uncertified) {
+	for err == nil && len(p.passes) < passes && !slices.ContainsFunc(p.passes, uncertified) {
 		var s *solver.Solution
 		began := time.Now()
 		if s, err = session.Solve(ctx, weight, solver.Options{}); err != nil {
 			break
 		}
 		p.passes = append(p.passes, ram.Pass{
-			Solver: s.Solver, Status: s.Status, Gap: s.Certificate.Gap(), Iterations: s.Iterations, Duration: time.Since(began),
+			Solver: s.Solver, Status: s.Status, Gap: s.Certificate.Gap(), Iterations: s.Iterations,
+			Duration: time.Since(began),
 		})
 		if last != nil && settled(d, last, s) {
 			break

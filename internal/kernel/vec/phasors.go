@@ -31,7 +31,8 @@ func phasorsGo(dst []complex128, times []float64, f, tail float64) {
 		x2 := x * x
 		x4 := x2 * x2
 		x8 := x4 * x4
-		cos := c[0][0] + x2*(c[2][0]+x2*c[4][0]+x4*(c[6][0]+x2*c[8][0])+x8*(c[10][0]+x2*c[12][0]+x4*(c[14][0]+x2*c[16][0])))
+		last := c[10][0] + x2*c[12][0] + x4*(c[14][0]+x2*c[16][0])
+		cos := c[0][0] + x2*(c[2][0]+x2*c[4][0]+x4*(c[6][0]+x2*c[8][0])+x8*last)
 		sin := x * (c[1][0] + x2*c[3][0] + x4*(c[5][0]+x2*c[7][0]) + x8*(c[9][0]+x2*c[11][0]+x4*(c[13][0]+x2*c[15][0])))
 		dst[i] = complex(cos, sin) * quadrants[math.Float64bits(shifted)%4]
 	}

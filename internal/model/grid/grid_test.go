@@ -12,7 +12,9 @@ import (
 
 // The shapes reach each way of forming A: entry by entry, from tables, never, and in parallel chunks.
 func TestConformance(t *testing.T) {
-	for _, shape := range [][3]int{{2, 2, 1}, {1000, 5, 3}, {24, 12, 3}, {64, 30, 7}, {300, 300, 5}, {5000, 200, 40}, {40000, 15000, 9}} {
+	for _, shape := range [][3]int{
+		{2, 2, 1}, {1000, 5, 3}, {24, 12, 3}, {64, 30, 7}, {300, 300, 5}, {5000, 200, 40}, {40000, 15000, 9},
+	} {
 		t.Run(fmt.Sprint(shape), func(t *testing.T) {
 			indices := simulate.Indices(simulate.NewRand(1), shape[0], shape[1])
 			modeltest.Run(t, modeltest.Series(grid.New(shape[0], indices), modeltest.Times(indices), shape[2]))
@@ -28,7 +30,8 @@ func TestBurstsMakeASidelobeAtTheirRate(t *testing.T) {
 		}
 	}
 	want := math.Sin(math.Pi/4) / (5 * math.Sin(math.Pi/20))
-	if lobe := grid.New(1000, indices).Sidelobe(); math.Abs(lobe.At[0]-0.05) > 1e-5 || math.Abs(lobe.Height-want) > 1e-3 {
+	lobe := grid.New(1000, indices).Sidelobe()
+	if math.Abs(lobe.At[0]-0.05) > 1e-5 || math.Abs(lobe.Height-want) > 1e-3 {
 		t.Errorf("got %v, want the height %v at 0.05", lobe, want)
 	}
 }

@@ -20,10 +20,10 @@ func CheckBand(times []float64, low, high float64) error {
 	case !(width > 1e-100 && top < 1e100):
 		return fmt.Errorf("the band is %g to %g; its ends must be finite, and the first below the second", low, high)
 	case !(width*span <= MaxBins):
-		return fmt.Errorf("the band from %g to %g has %.3g Fourier bins, but the limit is %d; narrow it to a width of %.3g",
+		return fmt.Errorf("the band from %g to %g has %.3g Fourier bins, but the limit is %d; it may be %.3g wide",
 			low, high, width*span, MaxBins, MaxBins/span)
-	case top*span > mostCycles || top > mostCycles*width:
-		return fmt.Errorf("the band from %g to %g is too far from 0 for double precision", low, high)
+	case top*max(-times[0], times[len(times)-1]) > mostCycles || top > mostCycles*width:
+		return fmt.Errorf("the band from %g to %g is too far from 0 for double precision at these times", low, high)
 	}
 	return nil
 }

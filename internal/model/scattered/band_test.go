@@ -13,9 +13,11 @@ import (
 
 func TestCheckBand(t *testing.T) {
 	for want, band := range map[string][2]float64{
-		"limit": {0, 1e6}, "below": {2, 1}, "finite": {0, math.Inf(1)}, "NaN": {math.NaN(), 1}, "precision": {1e13, 1e13 + 1},
+		"limit": {0, 1e6}, "below": {2, 1}, "finite": {0, math.Inf(1)},
+		"NaN": {math.NaN(), 1}, "precision": {1e13, 1e13 + 1},
 	} {
-		if err := scattered.CheckBand([]float64{0, 10}, band[0], band[1]); err == nil || !strings.Contains(err.Error(), want) {
+		err := scattered.CheckBand([]float64{0, 10}, band[0], band[1])
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want an error with %q", band, err, want)
 		}
 	}

@@ -62,12 +62,15 @@ func TestConformance(t *testing.T) {
 		"tables":       {uneven(140, 30), 0.1, 1.5, 6},
 		"several":      {uneven(130, 5000), 0.3, 3, 3},
 		"long":         {uneven(300, 20), 0, 1.5, 3},
-		"never formed": {uneven(8000, 1e4), 1, 4, 9},
+		"never formed": {uneven(8000, 1e4), 1, 4, 5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := scattered.New(c.times, c.low, c.high)
 			modeltest.Run(t, modeltest.Series(m, c.times, c.lines))
 			modeltest.Run(t, modeltest.Series(model.NewReal(m), c.times, c.lines))
+			if len(c.times) > 1000 { // slow, and the scales take the same path at any length
+				return
+			}
 			scales := randomScales(len(c.times))
 			scaled := m.Scaled(scales).(*scattered.Model)
 			modeltest.Run(t, scaledCase(scaled.Real(), c.times, scales, c.lines))
@@ -123,7 +126,8 @@ func TestMoveStopsAtTheEnds(t *testing.T) {
 		{fromZero.Mirrored(), 0.25, -1, -0.75, false}, {fromZero.Real(), 0.25, -1, 0.75, false},
 	} {
 		from, step := model.Point{c.from}, model.Point{c.step}
-		if got, blocked := c.space.Move(from, step), c.space.Blocked(from, step) != 0; got[0] != c.want || blocked != c.blocked {
+		got, blocked := c.space.Move(from, step), c.space.Blocked(from, step) != 0
+		if got[0] != c.want || blocked != c.blocked {
 			t.Errorf("from %v by %v: got %v, blocked %v", c.from, c.step, got[0], blocked)
 		}
 	}

@@ -126,7 +126,8 @@ func (m *Model) findSidelobe() (highest model.Peak) {
 			continue
 		}
 		first := int(low / step)
-		if lobe := m.polishLobe(m.window.highest(first, int(high/step)+1-first), low, high); lobe.Height > highest.Height {
+		lobe := m.polishLobe(m.window.highest(first, int(high/step)+1-first), low, high)
+		if lobe.Height > highest.Height {
 			highest = lobe
 		}
 	}

@@ -1,0 +1,38 @@
+package sliding
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/solver"
+)
+
+// progress is what the scans of one solve have shown so far.
+type progress struct {
+	tolerance float64
+	// best has the least gap. While nothing fits within η it is the last, which comes nearest.
+	best *solver.Solution
+	// lowest is the least objective, and sigma the last σ.
+	lowest, sigma float64
+	// idle counts the scans at the final σ since one narrowed the gap or lowered the objective. setbacks counts
+	// those on the way there at which σ had risen.
+	idle, setbacks int
+}
+
+func (p *progress) note(current *solver.Solution, sigma float64, arrived bool) {
+	gap, objective := current.Certificate.Gap(), current.Certificate.Objective()
+	switch {
+	case p.best == nil || gap < p.best.Certificate.Gap() || gap <= p.tolerance:
+		p.best, p.idle = current, 0
+	case arrived:
+		p.idle++
+	case sigma > p.sigma:
+		p.setbacks++
+	}
+	if math.IsInf(p.best.Certificate.Objective(), 1) {
+		p.best = current
+	}
+	if objective < p.lowest*(1-p.tolerance/10) {
+		p.lowest, p.idle = objective, 0
+	}
+	p.sigma = sigma
+}
