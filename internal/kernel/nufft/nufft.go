@@ -113,7 +113,8 @@ func (p *Plan) spread(grid, x []complex128, origin, steps float64) {
 		vec.Phasors(shifted, p.times[from:], -centre, -tail)
 		vec.Mul(shifted, shifted, x[from:])
 		for i, v := range shifted {
-			start, shares := 0, &found
+			var start int
+			shares := &found
 			if p.kernels != nil {
 				start, shares = int(p.starts[from+i]), &p.kernels[from+i]
 			} else {
