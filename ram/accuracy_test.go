@@ -141,7 +141,9 @@ func TestRedNoiseDoesNotBecomeLines(t *testing.T) {
 			return level + 0.15*math.Cos(2*math.Pi*0.4*n) // far below the noise at low frequencies
 		})
 		result := estimate(t, y, ram.Settings{})
-		requireWarning(t, result, "far from white")
+		if result.NoiseModel != ram.ColouredNoise || len(result.Warnings) > 0 {
+			t.Errorf("the noise is %s, and the warnings are %q", result.NoiseModel, result.Warnings)
+		}
 		return matches(frequencies(result), []float64{0.4}, 1e-4)
 	})
 	if clean < 18 {

@@ -182,7 +182,7 @@ func TestDampedAndDriftingTonesAreFlagged(t *testing.T) {
 				y := series(n, func(i float64) complex128 {
 					return cmplx.Exp(shape(i/float64(n))+complex(0, 1.2*i)) + complex(noise, 0)*simulate.Normal(rng)
 				})
-				result := estimate(t, y, ram.Settings{})
+				result := estimate(t, y, ram.Settings{NoiseModel: ram.WhiteNoise})
 				// Only an exact fit can vouch for lines that cancel.
 				cancels := result.NoiseStd > 0 && slices.ContainsFunc(result.Lines, func(l ram.Line) bool { return l.Amplitude > 10 })
 				if cancels || !warns(result, "damped or drifting") {

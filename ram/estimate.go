@@ -1,6 +1,7 @@
 package ram
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,10 +10,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridless-dsp/gridless/internal/estimate"
+	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
 	"github.com/gridless-dsp/gridless/internal/model"
-	"github.com/gridless-dsp/gridless/internal/model/grid"
 )
 
 // Estimate finds the spectral lines in data, whose rows are samples and whose
@@ -22,7 +25,7 @@ import (
 // ctx.Err(), and it comes with the best result so far if there is one. A solver
 // that missed its tolerance is no error: see Result.Status.
 func Estimate(ctx context.Context, data mat.CMatrix, settings *Settings) (*Result, error) {
-	return estimate(ctx, data, settings, false)
+	return analyse(ctx, data, settings, false)
 }
 
 // DOA finds the directions of sources at a linear array. The rows of data are
@@ -30,7 +33,7 @@ func Estimate(ctx context.Context, data mat.CMatrix, settings *Settings) (*Resul
 // the phase by 2π·Spacing·sin θ from each grid position to the next. Errors are
 // as for Estimate.
 func DOA(ctx context.Context, data mat.CMatrix, settings *Settings) (*Result, error) {
-	return estimate(ctx, data, settings, true)
+	return analyse(ctx, data, settings, true)
 }
 
 // estimator is one call's state. Levels are in the reduced data's unit.
@@ -39,14 +42,21 @@ type estimator struct {
 	*input
 	isArray    bool
 	reduced    *reduced
+	atoms      geometry
 	dictionary model.Dictionary
 	data       *fit.Data
-	result     *Result
+	// problem and hypothesis describe the reduced data and its noise, and screen is nil if outliers are kept.
+	problem    *estimate.Problem
+	hypothesis *estimate.Hypothesis
+	screen     *screen
+	// groups numbers the settings' groups from 0.
+	groups []int
+	result *Result
 
 	noiseStd, eta float64
 }
 
-func estimate(ctx context.Context, data mat.CMatrix, settings *Settings, isArray bool) (*Result, error) {
+func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray bool) (*Result, error) {
 	began := time.Now()
 	parallel.Enter()
 	defer parallel.Leave()
@@ -62,13 +72,16 @@ func estimate(ctx context.Context, data mat.CMatrix, settings *Settings, isArray
 		return nil, err
 	}
 	e.real = e.real && !isArray && !e.Complex
-	e.result = &Result{Method: e.Method, Status: Converged, Length: e.length, Observed: len(e.rows), Snapshots: e.snapshots, Real: e.real}
+	e.result = &Result{
+		Method: e.Method, Status: Converged, Length: e.length, Snapshots: e.snapshots, Real: e.real, NoiseModel: WhiteNoise,
+	}
 	if e.partial > 0 {
 		e.warn("%d rows have NaN in only some columns, and were left out whole", e.partial)
 	}
 	if err := e.run(ctx); err != nil {
 		return nil, err
 	}
+	e.result.Observed = len(e.rows)
 	if err = ctx.Err(); errors.Is(err, context.DeadlineExceeded) {
 		e.result.Status = TimedOut
 	} else if err != nil {
@@ -78,47 +91,101 @@ func estimate(ctx context.Context, data mat.CMatrix, settings *Settings, isArray
 	return e.result, err
 }
 
-func (e *estimator) run(ctx context.Context) (err error) {
-	if e.largest == 0 {
-		e.warn("there are no lines: the data is all zero")
-		if e.KeepSignal {
-			e.result.Signal = mat.NewCDense(e.length, e.snapshots, nil)
-		}
+func (e *estimator) run(ctx context.Context) error {
+	defer e.release()
+	if err := e.prepare(ctx); err != nil {
+		return err
+	}
+	found, err := e.find(ctx)
+	if err != nil {
+		return err
+	}
+	if e.reportOutliers(); e.largest > 0 {
+		e.report(found)
 		return nil
+	}
+	e.warn("there are no lines: the data is all zero")
+	if e.KeepSignal {
+		e.result.Signal = mat.NewCDense(e.length, e.snapshots, nil)
+	}
+	return nil
+}
+
+// prepare checks the settings against the data, looks for outliers in it, and loads the rest.
+func (e *estimator) prepare(ctx context.Context) (err error) {
+	if e.isArray {
+		err = e.refuseSeriesSettings()
+	} else {
+		err = cmp.Or(e.checkFrequencies(), e.checkRows())
+	}
+	if err != nil {
+		return err
+	}
+	if e.atoms, err = e.newGeometry(); err != nil {
+		return err
+	}
+	if !e.isArray && e.Method == Refined && e.Outliers != KeepOutliers && e.Covariance == 0 &&
+		len(e.rows) >= tuning.LeastSamples && e.largest > 0 {
+		e.screen = e.newScreen(e.atoms)
+	}
+	return e.load(ctx)
+}
+
+// load reduces the rows that are not outliers, and starts the hypothesis of white noise on them.
+func (e *estimator) load(ctx context.Context) (err error) {
+	e.release()
+	if s := e.screen; s != nil {
+		if e.input, e.atoms = s.all, s.atoms; len(s.leftOut()) > 0 {
+			e.input = s.all.without(s.leftOut())
+			e.atoms, err = e.newGeometry()
+		}
+	}
+	if err != nil || e.largest == 0 {
+		return err
 	}
 	if e.reduced, err = e.reduce(ctx, e.Covariance > 0); err != nil {
 		return err
 	}
-	tones := grid.New(e.length, e.indices)
-	samples := fit.Samples{Model: tones, Values: e.reduced.values, Snapshots: e.snapshots, TrendTerms: e.TrendTerms}
-	if e.real {
-		samples.Model = model.NewReal(tones)
-	}
-	e.dictionary, e.data = tones, fit.NewData(samples)
-	defer e.data.Release()
-	if e.Covariance == 0 {
-		e.data.SetQuantum(e.quantum() / e.reduced.unit)
-	}
 	std, eta := e.Noise.levels(len(e.rows) * e.snapshots)
 	e.noiseStd, e.eta = std/e.reduced.unit, eta/e.reduced.unit
+	e.problem = e.newProblem(e.atoms)
+	h, err := e.problem.Start(ctx)
+	if err != nil {
+		return fmt.Errorf("ram: %w", err)
+	}
+	e.adopt(h)
+	return nil
+}
 
-	var found *fit.Fit
-	switch norm := math.Sqrt(e.data.Total); {
-	case e.data.Empty().Exact:
+func (e *estimator) release() {
+	if e.hypothesis != nil {
+		e.hypothesis.Release()
+		e.hypothesis = nil
+	}
+}
+
+// find runs the method.
+func (e *estimator) find(ctx context.Context) (*fit.Fit, error) {
+	switch {
+	case e.largest == 0:
+		return nil, nil
+	case e.data.Empty().Exact && len(e.Known) == 0:
 		e.warn("there are no lines: the trend explains all the data")
-		found = e.data.Empty()
-	case e.eta >= norm && (e.Noise.isNorm || e.Method != Refined):
+		return e.data.Empty(), nil
+	case e.eta >= math.Sqrt(e.data.Total) && (e.Noise.isNorm || e.Method != Refined) && len(e.Known) == 0:
 		e.warnAllNoise()
-		found = e.data.Empty()
-	case e.Method == Refined:
-		found, err = e.refine(ctx)
-	default:
-		found, err = e.followPaper(ctx)
+		return e.data.Empty(), nil
+	case e.Method != Refined:
+		return e.followPaper(ctx)
 	}
-	if err == nil {
-		e.report(found)
+	if most := e.data.MostLines(); e.Lines > most && !coarray.Suits(e.data, e.Lines) {
+		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
+			e.Lines, len(e.rows), e.snapshots, most)
 	}
-	return err
+	if e.isArray {
+		return e.refine(ctx)
+	}
+	return e.refineSeries(ctx)
 }
 
 func (e *estimator) warn(format string, args ...any) {

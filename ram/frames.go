@@ -167,5 +167,5 @@ func (b *batch) solve(ctx context.Context, values []complex128) (*Result, error)
 	if b.isArray {
 		data = data.T()
 	}
-	return estimate(ctx, data, &b.settings, b.isArray)
+	return analyse(ctx, data, &b.settings, b.isArray)
 }

@@ -14,8 +14,9 @@ import (
 // input is the caller's matrix, checked, with the rows that were observed.
 type input struct {
 	matrix  mat.CMatrix
-	rows    []int // of matrix, in order of position
-	indices []int // their positions
+	rows    []int   // of matrix, in order of position
+	indices []int   // their positions, or nil where times place them
+	epoch   float64 // the earliest time
 	length  int
 
 	snapshots int
@@ -36,6 +37,12 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 		return nil, fmt.Errorf("ram: the data has %d rows; the limit is %d, so estimate it in frames", rows, MaxLength)
 	case s.Indices != nil && len(s.Indices) != rows:
 		return nil, fmt.Errorf("ram: there are %d indices but the data is %d×%d; give one index a row", len(s.Indices), rows, cols)
+	case s.Times != nil && len(s.Times) != rows:
+		return nil, fmt.Errorf("ram: there are %d times but the data is %d×%d; give one time a row", len(s.Times), rows, cols)
+	case s.Errors != nil && len(s.Errors) != rows:
+		return nil, fmt.Errorf("ram: there are %d errors but the data is %d×%d; give one error a row", len(s.Errors), rows, cols)
+	case s.Groups != nil && len(s.Groups) != rows:
+		return nil, fmt.Errorf("ram: there are %d labels but the data is %d×%d; give one group a row", len(s.Groups), rows, cols)
 	case s.Covariance > 0 && rows != cols:
 		return nil, fmt.Errorf("ram: a covariance must be square, but the data is %d×%d", rows, cols)
 	case rows == 1:
@@ -65,6 +72,9 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 			in.rows, in.indices = append(in.rows, row), append(in.indices, position(s.Indices, row))
 		}
 	}
+	if s.Times != nil {
+		in.indices = nil
+	}
 	switch m := len(in.rows); {
 	case m < 2:
 		return nil, fmt.Errorf("ram: %d of the %d rows are free of NaN, but at least 2 are needed", m, rows)
@@ -85,6 +95,9 @@ func position(indices []int, row int) int {
 
 // placeRows sets the grid's length, and returns the rows in order of position.
 func (in *input) placeRows(s *Settings, rows int) ([]int, error) {
+	if s.Times != nil {
+		return in.orderByTime(s.Times), nil
+	}
 	order := make([]int, rows)
 	for i := range order {
 		order[i] = i
@@ -146,5 +159,24 @@ func (in *input) stride() int {
 			break
 		}
 	}
-	return divisor
+	return max(1, divisor)
+}
+
+// without returns the input less some of its observed rows, given by their ascending numbers among those.
+func (in *input) without(leftOut []int) *input {
+	rest := *in
+	rest.rows, rest.indices, rest.largest = nil, nil, 0
+	for n, row := range in.rows {
+		if contains(leftOut, n) {
+			continue
+		}
+		if rest.rows = append(rest.rows, row); in.indices != nil {
+			rest.indices = append(rest.indices, in.indices[n])
+		}
+		for col := range in.snapshots {
+			v := in.matrix.At(row, col)
+			rest.largest = max(rest.largest, math.Abs(real(v)), math.Abs(imag(v)))
+		}
+	}
+	return &rest
 }

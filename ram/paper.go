@@ -3,37 +3,55 @@ package ram
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
-// followPaper runs the methods RAM and ANM. The line search serves only to
-// supply what the paper takes as given: the noise level and any trend.
+// followPaper runs the methods RAM and ANM. The line search serves only to supply what the paper takes as given:
+// the noise level, any trend, and the amplitudes of any known lines.
 func (e *estimator) followPaper(ctx context.Context) (*fit.Fit, error) {
-	searched := e.data.Empty()
-	if !e.Noise.known || e.TrendTerms > 0 {
-		searched = e.search(ctx, 0).Best()
+	h := e.hypothesis
+	if !e.Noise.known || h.TrendTerms > 0 || len(e.Known) > 0 {
+		e.runSearch(ctx, h.Searcher)
 	}
 	if !e.Noise.known {
-		e.noiseStd, e.eta = NoiseStd(searched.NoiseStd).levels(len(e.rows) * e.snapshots)
+		e.noiseStd, e.eta = NoiseStd(h.Best().NoiseStd).levels(len(e.rows) * e.snapshots)
 	}
-	data := e.data.Without(searched.Trend)
-	if e.eta >= math.Sqrt(vec.Energy(data)) {
-		e.warnAllNoise()
-		return e.data.Empty(), nil
+	given := e.data.Select(h.Best(), func(line int) bool { return h.Best().Lines[line].Held })
+	if e.eta >= math.Sqrt(given.Energy) || given.Exact {
+		if len(e.Known) == 0 {
+			e.warnAllNoise()
+		}
+		return given, nil
 	}
 	p := e.reportedPasses()
-	atoms, amplitudes, err := e.reweight(ctx, p, loop{first: (*passes).identity, settled: p.signalSettled()}, data, e.eta)
+	atoms, amplitudes, err := e.reweight(ctx, p, loop{first: (*passes).identity, settled: p.signalSettled()}, given.Residual, e.eta)
 	if len(atoms) == 0 {
-		return e.data.Empty(), err
+		return given, err
 	}
-	f := e.data.FromAtoms(atoms, amplitudes, searched.Trend)
+	f := e.data.FromAtoms(atoms, amplitudes, given)
 	if e.eta == 0 {
 		f = e.data.Polish(ctx, f)
 	}
 	if e.Lines > 0 {
-		f = e.data.Strongest(f, e.Lines)
+		f = e.strongest(f)
 	}
 	return f, nil
+}
+
+// strongest returns a fit with only as many listed lines as were asked for: the known ones, and then the strongest.
+func (e *estimator) strongest(f *fit.Fit) *fit.Fit {
+	listed := e.hypothesis.Listed(f)
+	merit := func(n int) float64 {
+		if f.Lines[listed[n]].Held {
+			return math.Inf(1)
+		}
+		return f.Strength(listed[n])
+	}
+	if len(listed) <= e.Lines {
+		return f
+	}
+	dropped := pick(listed, fit.Ranked(len(listed), merit)[e.Lines:])
+	return e.data.Select(f, func(line int) bool { return !slices.Contains(dropped, line) })
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
 	"github.com/gridless-dsp/gridless/solver"
 )
 
@@ -33,10 +34,13 @@ type passes struct {
 }
 
 func (e *estimator) newPasses(method solver.Solver, options solver.Options) *passes {
-	shape := e.dictionary.Shape()
+	shape, indices := e.dictionary.Shape(), e.indices
+	if _, plain := e.dictionary.(*grid.Model); !plain {
+		indices = nil
+	}
 	return &passes{
 		dictionary: e.dictionary, shape: shape, solver: method, options: options,
-		problem: solver.Problem{Length: shape.Order, Indices: e.indices, Model: (*solver.Model)(model.NewBox(e.dictionary))},
+		problem: solver.Problem{Length: shape.Order, Indices: indices, Model: (*solver.Model)(model.NewBox(e.dictionary))},
 	}
 }
 

@@ -3,7 +3,6 @@ package ram
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
@@ -28,7 +27,13 @@ func (e *estimator) search(ctx context.Context, count int) *search.Search {
 }
 
 func (e *estimator) runSearch(ctx context.Context, s *search.Search) {
-	if s.Run(ctx); s.Crowded(e.Noise.known) {
+	s.Improve(ctx)
+	e.deepen(ctx, s)
+}
+
+// deepen looks for lines that a greedy search cannot pick apart.
+func (e *estimator) deepen(ctx context.Context, s *search.Search) {
+	if s.Unmask(ctx); s.Crowded(e.Noise.known) {
 		e.restart(ctx, s)
 	}
 }
@@ -54,10 +59,6 @@ func (e *estimator) restart(ctx context.Context, s *search.Search) {
 // refine runs the method Refined: the search warm-starts RAM and tells it the noise level, and the atoms of each
 // pass go back to the search.
 func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
-	if most := e.data.MostLines(); e.Lines > most && !coarray.Suits(e.data, e.Lines) {
-		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
-			e.Lines, len(e.rows), e.snapshots, most)
-	}
 	s, array := e.choose(ctx)
 	if array != nil {
 		return e.refineImperfect(ctx, array)
@@ -76,9 +77,12 @@ func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
 }
 
 // check runs RAM from the search's lines, and has the search start again from any others that it finds.
-func (e *estimator) check(ctx context.Context, s *search.Search) error {
+func (e *estimator) check(ctx context.Context, s *search.Search) error { return e.checkView(ctx, s, s) }
+
+// checkView is check where RAM needs other data than the target's own: s holds the same lines on that.
+func (e *estimator) checkView(ctx context.Context, s, target *search.Search) error {
 	best := s.Best()
-	data := e.data.Without(best.Trend)
+	data := s.Without(best.Trend)
 	// From W = I, RAM takes a second look that is free of the search's mistakes. Where those are unlikely, it is
 	// not worth its cost.
 	l, least := loop{first: (*passes).identity}, tuning.LeastEta
@@ -93,7 +97,7 @@ func (e *estimator) check(ctx context.Context, s *search.Search) error {
 		return nil
 	}
 	p, count := e.reportedPasses(), -1
-	p.startFrom(e.data.AtomsOf(best))
+	p.startFrom(s.AtomsOf(best))
 	l.settled = func(solution *solver.Solution) bool {
 		atoms := p.atoms(solution)
 		settled := len(atoms) == count
@@ -101,7 +105,7 @@ func (e *estimator) check(ctx context.Context, s *search.Search) error {
 			return true
 		}
 		if settled || len(e.result.Passes) == e.MaxPasses {
-			s.Offer(ctx, atoms, strengths(solution))
+			target.Offer(ctx, atoms, strengths(solution))
 		}
 		return settled
 	}

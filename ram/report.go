@@ -6,108 +6,59 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
-	"github.com/gridless-dsp/gridless/internal/kernel/trig"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // report turns a fit of the reduced data into the result, in the caller's units.
 func (e *estimator) report(f *fit.Fit) {
-	unit, k := e.reduced.unit, len(f.Lines)
+	h, unit := e.hypothesis, e.reduced.unit
 	e.result.NoiseStd, e.result.ResidualNorm = e.noiseStd*unit, math.Sqrt(f.Energy)*unit
+	if ratio := h.Unwhitening(f); ratio != 1 {
+		e.result.NoiseStd, e.result.ResidualNorm = ratio*e.result.NoiseStd, ratio*e.result.ResidualNorm
+	}
 	if e.Noise.known && !e.Noise.isNorm {
 		e.result.NoiseStd = e.Noise.level
 	}
-	uncertainties := e.data.Uncertainties(f, e.noiseStd)
-
-	// Positions that are all a multiple of some stride apart cannot tell a
-	// frequency from its images, so report the lowest.
-	stride := e.stride()
-	freqs, amplitudes := e.lowest(f, stride)
-	order := make([]int, k)
-	for i := range order {
-		order[i] = i
+	if e.Method == Refined && !e.isArray && h.Coloured(f) {
+		e.result.NoiseModel = ColouredNoise
 	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(freqs[i], freqs[j]) })
-
-	mixture, first := make([]complex128, len(e.reduced.values)/len(e.rows)), make([]complex128, k)
+	e.result.TrendDegree = h.Degree
+	order := h.Listed(f)
+	uncertainties, s := e.data.Uncertainties(f, e.noiseStd), e.newSignal(f)
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(s.lines[i].At[0], s.lines[j].At[0]) })
+	mixture := make([]complex128, len(e.reduced.values)/len(e.rows))
 	if e.Covariance == 0 {
 		e.reduced.mixture(mixture, e.input, 0)
-		vec.AddRows(first, mixture, amplitudes, k)
 	}
+	first := s.mix(mixture)
 	for _, i := range order {
-		u := uncertainties[i]
-		line := Line{
-			Frequency: freqs[i], FrequencyStderr: u.Params[model.Frequency],
-			Amplitude: u.RMS * unit, AmplitudeStderr: u.Amplitude * unit,
-			Phase: cmplx.Phase(first[i]), SNR: 10 * math.Log10(u.SNR), Angle: math.NaN(), AngleStderr: math.NaN(),
-		}
-		if e.Covariance > 0 {
-			line.Phase = math.NaN()
-		}
-		if e.isArray {
-			e.locate(&line, stride)
-		} else {
-			line.Frequency, line.FrequencyStderr = line.Frequency*e.Rate, line.FrequencyStderr*e.Rate
-		}
-		e.result.Lines = append(e.result.Lines, line)
+		e.result.Lines = append(e.result.Lines, e.describe(s.lines[i], first[i], uncertainties[i]))
 	}
-	e.warnAboutSampling(f, stride)
+	e.warnAboutSampling(f, order)
 	if e.KeepSignal {
-		e.keepSignal(f, freqs, amplitudes, order)
+		s.keep(order)
 	}
 }
 
-// lowest returns a fit's lines with amplitudes at position 0, each moved by a multiple of 1/stride to lie nearest to 0.
-func (e *estimator) lowest(f *fit.Fit, stride int) (freqs []float64, amplitudes []complex128) {
-	freqs, amplitudes = model.Frequencies(nil, f.Lines), slices.Clone(f.Amplitudes)
-	for i, own := range freqs {
-		var shift float64
-		if stride > 1 {
-			shift = math.Floor(own*float64(stride)+0.5) / float64(stride)
-		}
-		factor := trig.Phasor(shift, float64(e.indices[0])) * e.data.Model.Origin(f.Lines[i].At)
-		for at := i; at < len(amplitudes); at += len(freqs) {
-			if amplitudes[at] *= factor; e.real && own < shift {
-				amplitudes[at] = vec.Conj(amplitudes[at])
-			}
-		}
-		freqs[i] = e.data.Move(f.Lines[i].At, model.Point{-shift})[model.Frequency]
+// describe returns a line, given its amplitude in the first snapshot.
+func (e *estimator) describe(l model.Line, first complex128, u fit.Uncertainty) Line {
+	unit := e.reduced.unit
+	line := Line{
+		Frequency: l.At[model.Frequency], FrequencyStderr: u.Params[model.Frequency],
+		Amplitude: u.RMS * unit, AmplitudeStderr: u.Amplitude * unit,
+		Phase: cmplx.Phase(first), SNR: 10 * math.Log10(u.SNR), Angle: math.NaN(), AngleStderr: math.NaN(),
 	}
-	return freqs, amplitudes
-}
-
-func (e *estimator) keepSignal(f *fit.Fit, freqs []float64, amplitudes []complex128, order []int) {
-	k, columns := len(freqs), len(e.reduced.values)/len(e.rows)
-	// Each column of the reduced data is synthesised once; snapshots mix them.
-	signals := make([]complex128, columns*e.length)
-	for l := range columns {
-		signal := signals[l*e.length:][:e.length]
-		trig.Synthesize(signal, freqs, amplitudes[l*k:][:k])
-		e.data.AddTrend(signal, f.Trend, l)
+	if e.Covariance > 0 {
+		line.Phase = math.NaN()
 	}
-	e.result.Signal = mat.NewCDense(e.length, e.snapshots, nil)
-	mixture, signal, mixed := make([]complex128, columns), make([]complex128, e.length), make([]complex128, k)
-	sorted := make([]complex128, 0, k*e.snapshots)
-	for l := range e.snapshots {
-		e.reduced.mixture(mixture, e.input, l)
-		vec.Scale(vec.Floats(mixture), e.reduced.unit)
-		clear(signal)
-		clear(mixed)
-		vec.AddRows(signal, mixture, signals, e.length)
-		vec.AddRows(mixed, mixture, amplitudes, k)
-		for n, v := range signal {
-			if e.real {
-				v = complex(real(v), 0)
-			}
-			e.result.Signal.Set(n, l, v)
-		}
-		for _, i := range order {
-			sorted = append(sorted, mixed[i])
-		}
+	if e.isArray {
+		e.locate(&line, e.stride())
+		return line
 	}
-	e.result.Amplitudes = model.Matrix(sorted, k)
+	line.Frequency, line.FrequencyStderr = line.Frequency*e.Rate, line.FrequencyStderr*e.Rate
+	if at := slices.Index(e.problem.Known, l.At[model.Frequency]); at >= 0 && l.Held {
+		line.Frequency = e.Known[at] // to the last digit
+	}
+	return line
 }

@@ -29,7 +29,7 @@ func (s Status) Complete() bool { return s == Converged || s == PassLimit }
 // Line is a spectral line or a source. A value that cannot be had is NaN.
 //
 // In complex data a line is s·exp(+2πi·f·t). In real data it is
-// Amplitude·cos(2π·f·t + Phase). Time counts from position 0 of the grid.
+// Amplitude·cos(2π·f·t + Phase). Time counts from position 0 of the grid, or from the earliest of Settings.Times.
 type Line struct {
 	// Frequency is in [−Rate/2, Rate/2), or in [0, Rate/2] for real data. From DOA
 	// it is the spatial frequency Spacing·sin θ, in cycles per grid step.
@@ -69,7 +69,7 @@ type Pass struct {
 type Result struct {
 	Method Method
 	Status Status
-	// Length is the grid's, Observed counts the rows that were used, and
+	// Length is the grid's, or with Settings.Times the number of rows. Observed counts the rows that were used, and
 	// Snapshots counts the columns.
 	Length, Observed, Snapshots int
 	// Real says that the data was treated as real.
@@ -83,12 +83,21 @@ type Result struct {
 	// ArrayError is the relative RMS error of a sensor's complex gain, as given to DOA or estimated. It is 0
 	// where the array was taken as perfect.
 	ArrayError float64
+	// NoiseModel is WhiteNoise or ColouredNoise, as given or decided.
+	NoiseModel NoiseModel
+	// TrendDegree is that of a polynomial that Refined fitted of its own accord, in place of lines that turn less
+	// than once in the record, or 0.
+	TrendDegree int
+	// Outliers lists the rows of the data that were left out as spikes or as clipped, ascending from 0.
+	Outliers []int
+	// Band is the range of frequencies in which Estimate sought lines.
+	Band [2]float64
 	// Warnings say, in sentences, where the answer should not be trusted.
 	Warnings []string
 	Passes   []Pass
 	Duration time.Duration
 
-	// Signal is the fit on the whole grid, Length×Snapshots, with gaps filled and
+	// Signal is the fit on the whole grid or at each row's time, Length×Snapshots, with gaps filled and
 	// any trend included. Amplitudes has each line's s in each snapshot, a row a
 	// line; for real data, s is amplitude·exp(i·phase). Both are nil unless
 	// Settings.KeepSignal is set, and Amplitudes is nil if there are no lines.

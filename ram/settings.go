@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/trend"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/auto"
@@ -58,7 +59,7 @@ const (
 	// MaxLines is the most lines that Refined looks for.
 	MaxLines = tuning.MaxLines
 	// MaxTrendTerms is the most terms of a trend.
-	MaxTrendTerms = 16
+	MaxTrendTerms = trend.MaxTerms
 )
 
 // Settings adjusts an estimate. The zero value of each field is its default.
@@ -75,6 +76,13 @@ type Settings struct {
 	Indices []int
 	// Length is the number of points on the grid. Default: the last position plus 1.
 	Length int
+	// Times, in place of a grid, gives each row's time for Estimate: in any order, with repeats allowed. Frequencies
+	// are then in cycles per unit of these times, and phases count from the earliest.
+	Times []float64
+	// Errors gives each row's standard deviation, for Estimate. Refined fits their scale, and an extra level of noise.
+	Errors []float64
+	// Groups labels each row, such as by its instrument, for Estimate. Each group has its own offset and extra noise.
+	Groups []int
 	// Rate is the number of grid points in a unit of time, for Estimate. Default: 1.
 	Rate float64
 	// Spacing is the grid's step in wavelengths, for DOA. Default: 0.5.
@@ -101,6 +109,17 @@ type Settings struct {
 	// FalseAlarm is the chance that Refined's test reports a line where there is
 	// only noise. Default: 0.01.
 	FalseAlarm float64
+
+	// NoiseModel says whether Refined takes a series' noise as white or coloured. Default: AutoNoise, which is white
+	// where Noise is given.
+	NoiseModel NoiseModel
+	// Outliers says whether Refined leaves out a series' spikes and clipped samples. Default: AutoOutliers.
+	Outliers OutlierRule
+	// Known lists frequencies, in the unit of Rate, that are fitted as they are and always listed. Lines counts them.
+	Known []float64
+	// Band is the lowest and the highest frequency to list, in the unit of Rate. Default: all that a grid holds.
+	// With Times it is also the range that is searched, and by default it follows their cadence.
+	Band [2]float64
 
 	// Capon starts from Capon's weights instead of W = I. It suits many snapshots.
 	Capon bool
@@ -158,7 +177,7 @@ func (s *Settings) Validate() error {
 	case s.Covariance > 0 && s.KeepSignal:
 		return errors.New("ram: a covariance does not determine the signal; give the snapshots to recover it")
 	}
-	return s.validateArray()
+	return cmp.Or(s.validateArray(), s.validateSeries(), s.validateRows())
 }
 
 func (s *Settings) withDefaults() Settings {

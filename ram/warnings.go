@@ -1,7 +1,9 @@
 package ram
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -10,13 +12,16 @@ import (
 
 // warnAboutFit says where a maximum-likelihood fit does not suit the data.
 func (e *estimator) warnAboutFit(f *fit.Fit) {
+	listed := e.hypothesis.Listed(f)
 	switch {
-	case len(f.Lines) < e.Lines:
-		e.warn("%d lines were asked for, but the data holds only %d that can be told apart", e.Lines, len(f.Lines))
-	case len(f.Lines) == 0 && !e.Noise.known:
-		e.warn("there are no lines: none passes the test at a false-alarm rate of %g; the data is noise, or holds more lines than it can identify", e.FalseAlarm)
-	case len(f.Lines) == 0:
-		e.warn("there are no lines: none stands out from noise of deviation %.4g at a false-alarm rate of %g", e.noiseStd*e.reduced.unit, e.FalseAlarm)
+	case len(listed) < e.Lines:
+		e.warn("%d lines were asked for, but the data holds only %d that can be told apart", e.Lines, len(listed))
+	case len(listed) == 0 && !e.Noise.known:
+		e.warn("there are no lines: none passes the test at a false-alarm rate of %g; "+
+			"the data is noise, or holds more lines than it can identify", e.FalseAlarm)
+	case len(listed) == 0:
+		e.warn("there are no lines: none stands out from noise of deviation %.4g at a false-alarm rate of %g",
+			e.noiseStd*e.reduced.unit, e.FalseAlarm)
 	case len(f.Lines) >= MaxLines && e.Lines == 0:
 		e.warn("the search stopped at its limit of %d lines; there may be more", MaxLines)
 	}
@@ -24,48 +29,74 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 		e.warn("the sources were found from the covariance, which is right only if they are uncorrelated")
 		return
 	}
-	for _, at := range e.modulated(f) {
-		e.warn("the lines near frequency %.6g may be one damped or drifting tone, which leaves a residual far from white unless it is split", at*e.rate())
+	if !e.isArray {
+		e.warnAboutSeries(f, listed)
 	}
-	if e.real && slices.ContainsFunc(f.Lines, func(l model.Line) bool { return l.At[0] > 0 && l.At[0]*e.data.Aperture[0] < 0.25 }) {
-		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
-	}
-	if f.Unresolved >= 0 {
-		e.warn("the line at frequency %.6g is barely resolved from its neighbour; mind their standard errors", f.Lines[f.Unresolved].At[0]*e.rate())
-	}
-	if !e.isArray && e.data.Coloured(f) {
-		e.warn("the residual is far from white: the noise is coloured, tones are damped or drifting, or lines are too many to identify, so weak lines and standard errors are less sure")
+	if slices.Contains(listed, f.Unresolved) && !f.Cancelling {
+		e.warn("the line at frequency %.6g is barely resolved from its neighbour, or is one damped or drifting tone with it",
+			f.Lines[f.Unresolved].At[0]*e.rate())
 	}
 	if e.Noise.known && e.data.Exceeds(f, e.noiseStd) {
-		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, or the data holds more lines than it can identify",
-			f.NoiseStd*e.reduced.unit, e.noiseStd*e.reduced.unit)
+		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, "+
+			"or the data holds more lines than it can identify", f.NoiseStd*e.reduced.unit, e.noiseStd*e.reduced.unit)
 	}
 }
 
-// modulated is detect.Modulated for a series. An array has no tones to decay or drift.
-func (e *estimator) modulated(f *fit.Fit) []float64 {
-	if e.isArray {
-		return nil
+// warnAboutSeries names what the models of a series' lines and noise were not allowed to, or could not, explain.
+func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
+	for _, at := range detect.Modulated(e.data, f) {
+		e.warn("the lines near frequency %.6g may be one damped or drifting tone", at*e.rate())
 	}
-	return detect.Modulated(e.data, f)
+	if e.real && slices.ContainsFunc(listed, func(i int) bool {
+		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 && e.data.Apart(f.Lines[i].At, model.Point{}) < 0.25
+	}) {
+		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
+	}
+	if (e.NoiseModel == WhiteNoise || e.Noise.known) && e.hypothesis.SeemsColoured() {
+		e.warn("the noise was taken as white, but it seems to be stronger at low frequencies, so slow lines may be false; " +
+			"leave the noise's model and level to be estimated")
+	}
 }
 
-// warnAboutSampling says where the samples cannot support the answer.
-func (e *estimator) warnAboutSampling(f *fit.Fit, stride int) {
-	k, most := len(f.Lines), e.data.MostLines()
+// warnAboutSampling says where the samples cannot support the answer, whatever the method.
+func (e *estimator) warnAboutSampling(f *fit.Fit, listed []int) {
+	k, most, stride := len(listed), e.data.MostLines(), e.stride()
 	switch {
 	case f.Stated != nil || k == 0:
 	case k > most:
-		e.warn("%d lines are more than the data can identify: %d×%d samples fix at most %d, and other sets fit as well", k, len(e.rows), e.snapshots, most)
+		e.warn("%d lines are more than the data can identify: %d×%d samples fix at most %d, and other sets fit as well",
+			k, len(e.rows), e.snapshots, most)
 	case k == most && k > 1 && e.Lines == 0 && !f.Exact:
-		e.warn("there may be more lines than the data can identify: %d×%d samples fix at most the %d found", len(e.rows), e.snapshots, most)
+		e.warn("there may be more lines than the data can identify: %d×%d samples fix at most the %d found",
+			len(e.rows), e.snapshots, most)
 	}
-	if count, distance := e.data.NearAliases(f); count > 0 && stride == 1 && f.Stated == nil {
-		e.warn("the pattern of gaps makes near aliases: %d of the lines would fit about as well %.6g higher or lower in frequency", count, distance[0]*e.rate())
+	if line, ok := e.data.Cancels(f); ok && k > 0 {
+		e.warn("the line at frequency %.6g and its neighbours have amplitudes that largely cancel, so they may describe "+
+			"one line whose amplitude varies; trust their sum, not each", f.Lines[line].At[0]*e.rate())
+	}
+	if stride == 1 && f.Stated == nil {
+		e.warnAboutAliases(f, listed)
 	}
 	if stride > 1 && k > 0 && !e.isArray {
-		e.warn("the samples are all a multiple of %d positions apart, so each line has aliases every %.6g; the lowest is listed", stride, e.Rate/float64(stride))
+		e.warn("the samples are all a multiple of %d positions apart, so each line has aliases every %.6g; "+
+			"the lowest is listed", stride, e.Rate/float64(stride))
 	}
+}
+
+// warnAboutAliases names the other frequencies at which lines would fit about as well.
+func (e *estimator) warnAboutAliases(f *fit.Fit, listed []int) {
+	const named = 4
+	aliases := e.data.NearAliases(f, listed)
+	if len(aliases) == 0 {
+		return
+	}
+	var pairs []string
+	for _, a := range aliases[:min(named, len(aliases))] {
+		pairs = append(pairs, fmt.Sprintf("%.6g at %.6g", f.Lines[a.Line].At[0]*e.rate(), a.At[0]*e.rate()))
+	}
+	e.warn("the pattern of the samples makes near aliases: %d of the lines would fit about as well %.6g higher or lower "+
+		"in frequency (%s); choose by what else you know, or sample less regularly",
+		len(aliases), e.data.Model.Sidelobe().At[0]*e.rate(), strings.Join(pairs, ", "))
 }
 
 // rate takes cycles per sample to the unit in which frequencies are reported.

@@ -36,6 +36,13 @@ func readSettings(s *ram.Settings, o *cOptions) (err error) {
 	s.MaxPasses = toInt(o.max_passes)
 	err = cmp.Or(err, readComplexes(&s.Calibration, "calibration", o.calibration, o.calibration_count))
 	s.ArrayError = readOptional(o.array_error)
+	err = cmp.Or(err, readChoice(&s.NoiseModel, "noise_model", o.noise_model, "auto", "white", "coloured"))
+	err = cmp.Or(err, readChoice(&s.Outliers, "outliers", o.outliers, "auto", "keep"))
+	err = cmp.Or(err, readFloats(&s.Known, "known", o.known, o.known_count))
+	s.Band = readPair(o.band_low, o.band_high)
+	err = cmp.Or(err, readFloats(&s.Times, "times", o.times, o.times_count))
+	err = cmp.Or(err, readFloats(&s.Errors, "errors", o.errors, o.errors_count))
+	err = cmp.Or(err, readInts(&s.Groups, "group", o.group, o.group_count))
 	return err
 }
 
@@ -80,5 +87,9 @@ func (b *block) result(v *ram.Result) (out C.ram_result) {
 	out.signal = b.matrix(v.Signal)
 	out.coefficients = b.matrix(v.Amplitudes)
 	out.array_error = C.double(v.ArrayError)
+	out.noise_model = b.text(string(v.NoiseModel))
+	out.outliers_count, out.outliers = C.int64_t(len(v.Outliers)), putEach(b, v.Outliers, cInt)
+	out.band_low, out.band_high = cPair(v.Band)
+	out.trend_degree = C.int64_t(v.TrendDegree)
 	return out
 }

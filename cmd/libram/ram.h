@@ -105,10 +105,31 @@ typedef struct ram_options {
 	/* ram_doa: the relative RMS error of a sensor's complex gain; 0 is a perfect array, by address (default:
 	 * estimated) */
 	const double *array_error;
+	/* ram_estimate: white, coloured (its spectrum is fitted with the lines), or auto to have the data decide
+	 * (default: auto) */
+	const char *noise_model;
+	/* ram_estimate: auto leaves out spikes and clipped samples, and reports them; keep fits every sample
+	 * (default: auto) */
+	const char *outliers;
+	const double *known;           /* ram_estimate: frequencies that are fitted as they are, and always listed */
+	int64_t known_count;
+	/* ram_estimate: list only the lines in this range of frequencies (default: all that a grid holds; at
+	 * uneven times, up to half their cadence) */
+	double band_low;
+	double band_high;
+	/* ram_estimate: each row's time, in place of a grid: in any order, with repeats allowed */
+	const double *times;
+	int64_t times_count;           /* which must be the number of rows */
+	const double *errors;          /* ram_estimate: each row's standard deviation */
+	int64_t errors_count;          /* which must be the number of rows */
+	/* ram_estimate: each row's label, such as its instrument; each gets its own offset and noise */
+	const int64_t *group;
+	int64_t group_count;           /* which must be the number of rows */
 } ram_options;
 
 #define RAM_OPTIONS_INIT {sizeof(ram_options), \
-	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
+	0}
 
 /* In complex data a line is s*exp(+2*pi*i*f*t). In real data it is
  * amplitude*cos(2*pi*f*t + phase). A value that cannot be had is NaN. */
@@ -164,6 +185,12 @@ typedef struct ram_result {
 	const double *coefficients;    /* lines by snapshots: each line's s */
 	/* from doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if taken as perfect */
 	double array_error;
+	const char *noise_model;       /* white or coloured */
+	int64_t outliers_count;
+	const int64_t *outliers;       /* the rows that were left out as spikes or as clipped, from 0 */
+	double band_low;               /* the range of frequencies that was searched */
+	double band_high;
+	int64_t trend_degree;          /* that of a polynomial trend that the data asked for, or 0 */
 } ram_result;
 
 /* Finds the spectral lines in data. Options may be NULL. It never returns NULL. */

@@ -108,6 +108,7 @@ func (r *request) check(flags *pflag.FlagSet) error {
 		return err
 	}
 	r.reading.Stdin, r.reading.TrustShape = r.in, flags.Changed("transpose") || flags.Changed("indices")
+	r.reading.AnyTimes, r.reading.FindErrors = !r.isArray && r.framing.Length == 0, !r.isArray && r.framing.Length == 0
 	if r.settings.Covariance > 0 {
 		r.reading.Layout = formats.Covariance
 	} else if r.isArray {

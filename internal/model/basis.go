@@ -97,6 +97,9 @@ type Gram struct {
 	Plain, Mixed, Derived []complex128
 	// Complete says that all three are set, so that Derive has nothing to do.
 	Complete bool
+	// Approximate says that they are only near the true ones, so that amplitudes need iteration. A Basis sets it
+	// only if it may be true.
+	Approximate bool
 }
 
 // Jet is a real function's value, gradient and Hessian in the scanned parameters.

@@ -31,6 +31,16 @@ type Scanner interface {
 type Periodogram struct {
 	Power     []float64
 	Low, Step float64
+	// Periodic says that the values go once round a grid's circle of frequencies.
+	Periodic bool
+}
+
+// Frequency returns that of a value, as it would be listed for complex data.
+func (p Periodogram) Frequency(j int) float64 {
+	if p.Periodic && 2*j >= len(p.Power) {
+		j -= len(p.Power)
+	}
+	return p.Low + float64(j)*p.Step
 }
 
 // RatioScanner finds the maxima of ‖a(θ)ᴴv‖²/q(θ). It is not safe for concurrent use.

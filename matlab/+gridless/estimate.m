@@ -27,6 +27,16 @@ function r = estimate(varargin)
 %     max_iterations    the most iterations in each pass (default: the solver's own limit)
 %     max_passes        the most passes (default: 20)
 %     timeout           stop after this long, with the best result so far, in seconds
+%     noise_model       white, coloured (its spectrum is fitted with the lines), or auto to have the
+%                       data decide (default: auto)
+%     outliers          auto leaves out spikes and clipped samples, and reports them; keep fits
+%                       every sample (default: auto)
+%     known             frequencies that are fitted as they are, and always listed
+%     band              list only the lines in this range of frequencies, as [low high] (default:
+%                       all that a grid holds; at uneven times, up to half their cadence)
+%     times             each row's time, in place of a grid: in any order, with repeats allowed
+%     errors            each row's standard deviation
+%     group             each row's label, such as its instrument; each gets its own offset and noise
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method
@@ -43,6 +53,10 @@ function r = estimate(varargin)
 %     warnings          where the answer should not be trusted
 %     signal            length by snapshots: the fit, with its gaps filled
 %     coefficients      lines by snapshots: each line's s
+%     noise_model       white or coloured
+%     outliers          the rows that were left out as spikes or as clipped, from 0
+%     band              the range of frequencies that was searched
+%     trend_degree      that of a polynomial trend that the data asked for, or 0
 %
 %   R.lines is a struct array.
 %     frequency         in the unit of rate; from doa, spacing*sin(angle)

@@ -110,4 +110,35 @@ var Options = []Option{
 		Section: TheEstimate, Arg: "E", Default: "estimated",
 		Help: "the relative RMS error of a sensor's complex gain; 0 is a perfect array",
 	},
+	{
+		Name: "noise_model", Field: "NoiseModel", Kind: Text, Choices: []string{"auto", "white", "coloured"}, Only: Estimate,
+		Section: TheEstimate, Arg: "NAME", Default: "auto",
+		Help: "white, coloured (its spectrum is fitted with the lines), or auto to have the data decide",
+	},
+	{
+		Name: "outliers", Field: "Outliers", Kind: Text, Choices: []string{"auto", "keep"}, Only: Estimate,
+		Section: TheEstimate, Arg: "RULE", Default: "auto",
+		Help: "auto leaves out spikes and clipped samples, and reports them; keep fits every sample",
+	},
+	{
+		Name: "known", Field: "Known", Kind: Floats, Only: Estimate,
+		Section: TheEstimate, Arg: "F1,F2", Help: "frequencies that are fitted as they are, and always listed",
+	},
+	{
+		Name: "band", Field: "Band", Kind: Pair, Only: Estimate,
+		Section: TheEstimate, Arg: "LOW:HIGH", Help: "list only the lines in this range of frequencies",
+		Default: "all that a grid holds; at uneven times, up to half their cadence",
+	},
+	{
+		Name: "times", Field: "Times", Kind: RowFloats, Only: Estimate, Omit: Command,
+		Help: "each row's time, in place of a grid: in any order, with repeats allowed",
+	},
+	{
+		Name: "errors", Field: "Errors", Kind: RowFloats, Only: Estimate,
+		Section: TheData, Arg: "COLUMN", Help: "each row's standard deviation",
+	},
+	{
+		Name: "group", Field: "Groups", Kind: RowLabels, Only: Estimate,
+		Section: TheData, Arg: "COLUMN", Help: "each row's label, such as its instrument; each gets its own offset and noise",
+	},
 }

@@ -38,6 +38,16 @@ var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings
 		Name: "array_error", Field: "ArrayError", Kind: Float, Only: DOA,
 		Help: "from doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if taken as perfect",
 	},
+	{Name: "noise_model", Field: "NoiseModel", Kind: Text, Only: Estimate, Help: "white or coloured"},
+	{
+		Name: "outliers", Field: "Outliers", Kind: Ints, Only: Estimate,
+		Help: "the rows that were left out as spikes or as clipped, from 0",
+	},
+	{Name: "band", Field: "Band", Kind: Pair, Only: Estimate, Help: "the range of frequencies that was searched"},
+	{
+		Name: "trend_degree", Field: "TrendDegree", Kind: Int, Only: Estimate,
+		Help: "that of a polynomial trend that the data asked for, or 0",
+	},
 }}
 
 // Line describes ram.Line. Append new fields at the end.

@@ -16,7 +16,9 @@ type Test struct {
 	FalseAlarm float64
 	// NoiseStd is the noise's deviation, or 0 to have it estimated.
 	NoiseStd float64
-	// Lines is the number of lines, or 0 to have the test decide.
+	// NoiseParams is the number of parameters that were fitted to the shape of the noise's spectrum.
+	NoiseParams int
+	// Lines is the number of lines, held ones included, or 0 to have the test decide.
 	Lines int
 }
 
@@ -57,6 +59,10 @@ func (d *Detector) quantile(unknowns int, freedom float64) float64 {
 	return value
 }
 
+// local returns the degrees of freedom of the noise's level at one frequency. Each parameter of its spectrum adds
+// about as much to that level's variance as the overall scale does.
+func (d *Detector) local(freedom float64) float64 { return max(min(freedom, 8), freedom/float64(1+d.NoiseParams)) }
+
 // knownVariance is that of each real number in the noise, or 0 if it is not known.
 func (d *Detector) knownVariance() float64 { return d.NoiseStd * d.NoiseStd / float64(d.Parts) }
 
@@ -73,22 +79,34 @@ func (d *Detector) Score(f *fit.Fit) float64 {
 	if variance := d.knownVariance(); variance > 0 {
 		score := energy / variance
 		for _, line := range f.Lines {
-			score += d.quantile(d.Unknowns(line), math.Inf(1))
+			if !line.Held {
+				score += d.quantile(d.Unknowns(line), math.Inf(1))
+			}
 		}
 		return score
 	}
 	// Each line is judged by the freedom that it and those before it leave. Those with fewer unknowns come first,
 	// so that the order of the lines does not matter.
-	score, freedom := math.Log(energy), d.Freedom(nil)
+	score, freedom := math.Log(energy), d.Freedom(Held(f.Lines))
 	for atoms := 1; atoms <= 2; atoms++ {
 		for _, line := range f.Lines {
-			if d.Atoms(line) == atoms {
+			if d.Atoms(line) == atoms && !line.Held {
 				freedom -= float64(d.Unknowns(line) + line.Free.Count())
-				score += math.Log1p(d.quantile(d.Unknowns(line), freedom) / freedom)
+				score += math.Log1p(d.quantile(d.Unknowns(line), d.local(freedom)) / freedom)
 			}
 		}
 	}
 	return score
+}
+
+// Held returns the lines that are given.
+func Held(lines []model.Line) (held []model.Line) {
+	for _, line := range lines {
+		if line.Held {
+			held = append(held, line)
+		}
+	}
+	return held
 }
 
 // Margin is the fall in Score that about one variance less of residual gives.
@@ -101,13 +119,18 @@ func (d *Detector) Margin() float64 {
 
 // Threshold returns the energy that a line must remove from a fit's residual.
 func (d *Detector) Threshold(f *fit.Fit, line model.Line) float64 {
-	variance, freedom := f.Variance, f.Freedom
+	variance, freedom := f.Variance, d.local(f.Freedom)
 	if known := d.knownVariance(); known > 0 {
 		variance, freedom = known, math.Inf(1)
 	} else if floor := d.FloorOf(f); floor.Coloured() {
 		variance, freedom = floor.At(line.At), floor.Freedom
 	}
-	return max(variance*d.quantile(d.Unknowns(line), freedom), d.Negligible)
+	threshold := variance * d.quantile(d.Unknowns(line), freedom)
+	// Rounding errors hold lines of their own, but not once noise of half a step has made them random.
+	if f.Energy < 2*d.Negligible {
+		return max(threshold, d.Negligible)
+	}
+	return threshold
 }
 
 // Typical returns the Threshold of an ordinary line, in the middle of the band.
@@ -119,3 +142,11 @@ func (d *Detector) Typical(f *fit.Fit) float64 {
 	}
 	return d.Threshold(f, d.Line(at))
 }
+
+// Significant reports whether a line of a search's fit has passed the test, or would pass it if it were not held.
+func (d *Detector) Significant(f *fit.Fit, line int) bool {
+	return !f.Lines[line].Held || d.Contributions(f)[line] > d.Threshold(f, f.Lines[line])
+}
+
+// Penalty returns what a line adds to the deviance under white noise.
+func (d *Detector) Penalty(f *fit.Fit, line model.Line) float64 { return d.quantile(d.Unknowns(line), d.local(f.Freedom)) }

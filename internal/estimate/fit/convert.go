@@ -57,11 +57,12 @@ func (d *Data) AtomsOf(f *Fit) (atoms []model.Line, amplitudes []complex128) {
 	return layout.Atoms, amplitudes
 }
 
-// FromAtoms undoes AtomsOf for a solver's atoms. Those that mirror each other become one line.
-func (d *Data) FromAtoms(atoms []model.Line, amplitudes, trend []complex128) *Fit {
+// FromAtoms undoes AtomsOf for a solver's atoms. Those that mirror each other become one line. The fit also has
+// the lines and the trend of a given one.
+func (d *Data) FromAtoms(atoms []model.Line, amplitudes []complex128, given *Fit) *Fit {
 	const sameLine = 0.01 // bins
 	k := len(atoms)
-	var lines []model.Line
+	lines := slices.Clone(given.Lines)
 	owners, mirrored := make([]int, k), make([]bool, k)
 	for i, atom := range atoms {
 		line := d.Listed(atom.At, sameLine)
@@ -72,6 +73,9 @@ func (d *Data) FromAtoms(atoms []model.Line, amplitudes, trend []complex128) *Fi
 		}
 	}
 	centred := make([]complex128, len(amplitudes)/k*len(lines))
+	for at, s := range given.Amplitudes {
+		centred[at/len(given.Lines)*len(lines)+at%len(given.Lines)] = s
+	}
 	for at, s := range amplitudes {
 		owner := owners[at%k]
 		if s *= vec.Conj(d.Model.Origin(atoms[at%k].At)); mirrored[at%k] {
@@ -79,7 +83,7 @@ func (d *Data) FromAtoms(atoms []model.Line, amplitudes, trend []complex128) *Fi
 		}
 		centred[at/k*len(lines)+owner] += d.admissible(d.Atoms(lines[owner]), s)
 	}
-	return d.Assemble(lines, centred, trend)
+	return d.Assemble(lines, centred, given.Trend)
 }
 
 // Listed returns the line that an atom belongs to, which is an edge line if one is within so many bins.

@@ -17,8 +17,11 @@ type Samples struct {
 	// Values is a snapshot at a time. Snapshots is their true number, of which Values may hold a reduction.
 	Values    []complex128
 	Snapshots int
-	// TrendTerms is the number of terms of a polynomial that is fitted with the lines. It needs a model.Series.
-	TrendTerms int
+	// Trend holds columns that are fitted with the lines, one after the other. Level says that they span a constant.
+	Trend []complex128
+	Level bool
+	// White says that the noise is white, so that no floor is measured.
+	White bool
 }
 
 // Data is some samples and the workspace for fitting them. It is not safe for concurrent use.
@@ -27,17 +30,18 @@ type Data struct {
 	model.Shape
 	Model                 model.Model
 	Snapshots, TrendTerms int
-	// Raw is the samples, and Detrended the same less the polynomial that fits them best.
+	// Raw is the samples, and Detrended the same less the trend that fits them best.
 	Raw, Detrended []complex128
 	// Total is the energy of Detrended. A residual below Negligible is exact.
 	Total, Negligible float64
 	// Floor, if coloured, replaces a fit's variance in judging whether lines are resolved.
 	Floor *noise.Floor
 
-	trend   polynomials
-	fitter  fitter
-	scanner model.Scanner
-	loaded  *Fit // whose residual the scanner holds
+	trend        nuisance
+	level, white bool
+	fitter       fitter
+	scanner      model.Scanner
+	loaded       *Fit // whose residual the scanner holds
 }
 
 var workspaces = sync.Pool{New: func() any { return new(Data) }}
@@ -46,12 +50,13 @@ var workspaces = sync.Pool{New: func() any { return new(Data) }}
 func NewData(s Samples) *Data {
 	d := workspaces.Get().(*Data)
 	*d = Data{
-		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, TrendTerms: s.TrendTerms,
+		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, level: s.Level, white: s.White,
 		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
 	}
 	d.fitter.reset(d)
-	if s.TrendTerms > 0 {
-		d.trend = newPolynomials(s.Model.(model.Series), s.TrendTerms)
+	if len(s.Trend) > 0 {
+		d.trend = newNuisance(s.Trend, d.Samples)
+		d.TrendTerms = d.trend.terms
 		d.Detrended = slices.Clone(s.Values)
 		d.trend.remove(d.Detrended)
 		d.trend.remove(d.Detrended) // a large trend leaves rounding error behind
@@ -107,7 +112,7 @@ func (d *Data) Long() bool { return d.Samples >= tuning.LongRecord }
 // NearEdge returns the edge line within so many bins of a point, if it can join the trend and the given lines.
 func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (model.Line, bool) {
 	edge, distance := d.Edge(at)
-	return edge, distance < bins && (edge.At != model.Point{} || d.TrendTerms == 0) &&
+	return edge, distance < bins && (edge.At != model.Point{} || !d.level) &&
 		!slices.ContainsFunc(others, func(other model.Line) bool { return other.At == edge.At })
 }
 

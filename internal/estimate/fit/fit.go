@@ -17,7 +17,7 @@ type Fit struct {
 	Lines []model.Line
 	// Amplitudes are those of the model's own atoms, a column of the data at a time.
 	Amplitudes []complex128
-	// Trend holds the polynomial's coefficients, for Data.Without and Data.AddTrend.
+	// Trend holds the trend's coefficients, for Data.Without and Data.Coefficients.
 	Trend    []complex128
 	Residual []complex128
 	// Energy is the residual's, and Variance its share for each degree of freedom. NoiseStd is the deviation
@@ -40,9 +40,9 @@ type Fit struct {
 	Stated []Uncertainty
 
 	// These are filled on demand.
-	contributions []float64
-	floor         *noise.Floor
-	dispersion    float64
+	contributions, energies []float64
+	floor                   *noise.Floor
+	dispersion              float64
 }
 
 func (d *Data) newFit(lines []model.Line, amplitudes, residual []complex128) *Fit {
@@ -122,12 +122,15 @@ func (f *Fit) Pick(chosen []int) (lines []model.Line, amplitudes []complex128) {
 	return lines, amplitudes
 }
 
-// Strongest returns at most count of a fit's lines, unchanged.
-func (d *Data) Strongest(f *Fit, count int) *Fit {
-	if len(f.Lines) <= count {
-		return f
+// Select returns a fit with only some of its lines, which do not change.
+func (d *Data) Select(f *Fit, keep func(line int) bool) *Fit {
+	var chosen []int
+	for line := range f.Lines {
+		if keep(line) {
+			chosen = append(chosen, line)
+		}
 	}
-	lines, amplitudes := f.Pick(Ranked(len(f.Lines), f.Strength)[:count])
+	lines, amplitudes := f.Pick(chosen)
 	return d.Assemble(lines, amplitudes, f.Trend)
 }
 
@@ -153,7 +156,7 @@ func (f *Fit) above(fraction float64) (lines []model.Line) {
 		largest = max(largest, f.Strength(i))
 	}
 	for i, line := range f.Lines {
-		if f.Strength(i) > fraction*fraction*largest {
+		if line.Held || f.Strength(i) > fraction*fraction*largest {
 			lines = append(lines, line)
 		}
 	}

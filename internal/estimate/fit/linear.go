@@ -21,7 +21,7 @@ type fitter struct {
 	data     *complex128 // identifies the samples last evaluated
 
 	gram                 model.Gram
-	overlap              model.Moments // of the trend's polynomials
+	overlap              model.Moments // of the trend's columns
 	factor               []complex128  // of AᴴA
 	amplitudes, residual []complex128
 	energy               float64
@@ -44,6 +44,7 @@ type unknown struct{ line, param, slope int }
 
 func (w *fitter) reset(d *Data) {
 	w.Data, w.basis, w.lines, w.finished = d, d.Model.Basis(w.basis), w.lines[:0], nil
+	w.gram.Approximate = false
 }
 
 // evaluate fits the amplitudes of some lines to y, which must be free of trend, by the normal equations. It fails
@@ -51,14 +52,8 @@ func (w *fitter) reset(d *Data) {
 func (w *fitter) evaluate(y []complex128, lines []model.Line) bool {
 	w.lines, w.finished, w.data = w.lines[:0], nil, &y[0]
 	w.basis.Set(lines)
-	w.layout = w.basis.Layout()
+	w.formGram()
 	k := len(w.layout.Atoms)
-	w.basis.Gram(&w.gram)
-	w.factor = append(w.factor[:0], w.gram.Plain...)
-	if w.TrendTerms > 0 {
-		w.basis.Moments(&w.overlap, w.trend.values)
-		w.removeOverlap(w.factor, w.overlap.Plain, w.overlap.Plain)
-	}
 	if !dense.Cholesky(w.factor, k) {
 		return false
 	}
@@ -71,11 +66,53 @@ func (w *fitter) evaluate(y []complex128, lines []model.Line) bool {
 	dense.Solve(w.factor, k, w.amplitudes)
 	w.residual = w.basis.Residual(w.residual, y, w.amplitudes)
 	w.trend.remove(w.residual)
-	if w.energy = vec.Energy(w.residual); w.energy < tuning.RefineShare*w.Total {
+	if w.energy = vec.Energy(w.residual); w.gram.Approximate {
+		w.iterate()
+	} else if w.energy < tuning.RefineShare*w.Total {
 		w.refine()
 	}
 	w.lines = append(w.lines, lines...)
 	return true
+}
+
+// formGram sets the factor to the Gram matrix of the basis's atoms, outside the span of the trend.
+func (w *fitter) formGram() {
+	w.layout = w.basis.Layout()
+	w.basis.Gram(&w.gram)
+	w.factor = append(w.factor[:0], w.gram.Plain...)
+	if w.TrendTerms == 0 {
+		return
+	}
+	if w.basis.Moments(&w.overlap, w.trend.values); w.gram.Approximate {
+		clear(w.overlap.Storage) // exact terms could make an approximate matrix indefinite
+	}
+	w.removeOverlap(w.factor, w.overlap.Plain, w.overlap.Plain)
+}
+
+// iterate finishes the amplitudes by conjugate gradients, with the approximate Gram matrix as their preconditioner.
+func (w *fitter) iterate() {
+	const maxSteps, gain = 30, 1e-3 // in variances
+	var direction, gradient []complex128
+	for step, last := 0, 0.0; step < maxSteps; step++ {
+		gradient = w.basis.Correlate(gradient, w.residual)
+		w.correction = append(w.correction[:0], gradient...)
+		dense.Solve(w.factor, len(w.layout.Atoms), w.correction)
+		promise := real(vec.Dot(gradient, w.correction))
+		if !(promise > gain*w.energy/float64(len(w.residual))) {
+			return
+		}
+		if step > 0 {
+			vec.AddRows(w.correction, []complex128{complex(promise/last, 0)}, direction, 0)
+		}
+		direction, last = append(direction[:0], w.correction...), promise
+		w.spare = w.basis.Residual(w.spare, w.residual, direction)
+		w.trend.remove(w.spare)
+		vec.AddRows(w.spare, []complex128{-1}, w.residual, 0) // the change of the residual for a whole step
+		length := []complex128{complex(promise/vec.Energy(w.spare), 0)}
+		vec.AddRows(w.amplitudes, length, direction, 0)
+		vec.AddRows(w.residual, length, w.spare, 0)
+		w.energy = vec.Energy(w.residual)
+	}
 }
 
 // refine takes a step of iterative refinement.
@@ -123,7 +160,7 @@ func (d *Data) Contributions(f *Fit) []float64 {
 		return f.contributions
 	}
 	w := &d.fitter
-	f.contributions = make([]float64, len(f.Lines))
+	f.contributions, f.energies = make([]float64, len(f.Lines)), make([]float64, len(f.Lines))
 	if !slices.Equal(w.lines, f.Lines) && !w.revisit(f) {
 		return f.contributions
 	}
@@ -138,6 +175,7 @@ func (d *Data) Contributions(f *Fit) []float64 {
 	}
 	for i := range f.Lines {
 		own := real(inverse(i, i))
+		f.energies[i] = f.Strength(i) * w.atomEnergy(i) / float64(d.Atoms(f.Lines[i]))
 		f.contributions[i] = f.Strength(i) / own
 		if j := w.twin(i); j != i { // the same form for a 2×2 block, whose two amplitudes are conjugates
 			cross := inverse(i, j)
@@ -145,6 +183,12 @@ func (d *Data) Contributions(f *Fit) []float64 {
 		}
 	}
 	return f.contributions
+}
+
+// Energies returns about the energy that each line of a fit has by itself.
+func (d *Data) Energies(f *Fit) []float64 {
+	d.Contributions(f)
+	return f.energies
 }
 
 // squares returns Σ s² over a line's amplitudes.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -20,7 +19,7 @@ func (d *Data) residualOf(f *Fit) (noise.Residual, bool) {
 
 // FloorOf returns the floor of a fit's residual. It is white unless the data is a long series.
 func (d *Data) FloorOf(f *Fit) *noise.Floor {
-	if !d.Long() || f.Exact {
+	if !d.Long() || f.Exact || d.white {
 		return nil
 	}
 	if f.floor == nil {
@@ -63,40 +62,10 @@ func (d *Data) Exceeds(f *Fit, noiseStd float64) bool {
 	return !f.Exact && f.Energy > margin*noiseStd*noiseStd/float64(d.Parts)*most
 }
 
-// Coloured reports whether a fit's residual is far from white.
-func (d *Data) Coloured(f *Fit) bool {
-	series, ok := d.Model.(model.Series)
-	switch {
-	case f.Exact || !ok:
-		return false
-	case d.Dispersion(f) > 8:
-		return true
-	case d.Long():
-		return d.FloorOf(f).Coloured()
-	case d.Snapshots > 4 || d.Samples < max(16, 5*len(f.Lines)): // the fit's own notches would show
-		return false
+// Screen is noise.Residual.Screen for a fit's residual.
+func (d *Data) Screen(f *Fit, lines []noise.Suspect) (gain, below float64) {
+	if r, ok := d.residualOf(f); ok {
+		return r.Screen(lines)
 	}
-	// The portmanteau test, on the first lags at which there are pairs of samples.
-	const lags, chance = 6, 1e-4
-	m, columns := d.Samples, len(f.Residual)/d.Samples
-	times, _ := series.Times()
-	var sums [lags + 1]complex128
-	var pairs [lags + 1]float64
-	for i, t := range times {
-		for j := i + 1; j < m && times[j]-t <= lags; j++ {
-			lag := int(times[j] - t)
-			pairs[lag]++
-			for l := range columns {
-				sums[lag] += vec.Conj(f.Residual[l*m+i]) * f.Residual[l*m+j]
-			}
-		}
-	}
-	var statistic float64
-	for lag, count := range pairs {
-		if count > 0 {
-			statistic += vec.Abs2(sums[lag]) / count
-		}
-	}
-	statistic *= float64(m*m*d.Snapshots*d.Parts) / (f.Energy * f.Energy)
-	return statistic > noise.UpperQuantile(float64(lags*d.Parts), math.Inf(1), chance)
+	return 0, 0
 }

@@ -2,6 +2,9 @@ package fit
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/newton"
@@ -25,7 +28,7 @@ func (w *fitter) checkResolved(f *Fit) {
 	factored, worst := false, math.Inf(1)
 	for i := range f.Lines {
 		j, gap := w.neighbour(i)
-		if gap > 1 {
+		if gap > 1 || f.Lines[i].Held {
 			continue
 		}
 		factored = factored || (&newton.Damping{Value: 1e-14, Most: 1e4}).Until(w.system.Factor)
@@ -45,7 +48,7 @@ func (w *fitter) checkResolved(f *Fit) {
 		cancelling := absurd || gap < tuning.CancellingGap || own > tuning.CancellingExcess*joint
 		if cancelling && !f.Cancelling || cancelling == f.Cancelling && gap < worst {
 			f.Unresolved, f.Cancelling, worst = i, cancelling, gap
-			if other := w.layout.Owners[j]; f.Strength(other) < f.Strength(i) {
+			if other := w.layout.Owners[j]; f.Strength(other) < f.Strength(i) && !f.Lines[other].Held {
 				f.Unresolved = other
 			}
 		}
@@ -74,18 +77,68 @@ func (w *fitter) certainty(f *Fit, line int, gap float64) float64 {
 	return min(gap/(2*math.Sqrt(variance*scatter)), math.Sqrt(f.Strength(line)/float64(w.Snapshots)/(variance*amplitude)))
 }
 
-// NearAliases counts the lines that would fit about as well at the model's highest sidelobe, and returns the step
-// to that sidelobe.
-func (d *Data) NearAliases(f *Fit) (count int, step model.Point) {
-	if f.Exact || len(f.Lines) == 0 || d.Fill == 1 {
-		return 0, step
+// Alias is a line of a fit, and another place where it would fit about as well.
+type Alias struct {
+	Line int
+	At   model.Point
+}
+
+// NearAliases tries some of a fit's lines at the model's highest sidelobe, and returns those that fit about as well
+// there, strongest first.
+func (d *Data) NearAliases(f *Fit, lines []int) (aliases []Alias) {
+	if f.Exact || len(lines) == 0 || d.Fill == 1 || d.Model.Sidelobe().Height <= tuning.AliasSidelobe {
+		return nil
 	}
-	lobe := d.Model.Sidelobe()
-	for i, line := range f.Lines {
-		energy := f.Strength(i) * float64(d.Samples) / float64(d.Atoms(line))
-		if lobe.Height > tuning.AliasSidelobe && energy*(1-lobe.Height*lobe.Height) < tuning.AliasMargin*f.Variance {
-			count++
+	lobe, tried := d.Model.Sidelobe(), 0
+	for _, n := range Ranked(len(lines), func(n int) float64 { return f.Strength(lines[n]) }) {
+		i, variance := lines[n], f.Variance
+		if floor := d.FloorOf(f); floor.Coloured() {
+			variance = floor.At(f.Lines[i].At)
+		}
+		// The rival leaves this much more on average, and noise seldom takes away five sixths of it.
+		expected := d.Contributions(f)[i] * (1 - lobe.Height*lobe.Height)
+		if f.Lines[i].Held || expected > 6*tuning.AliasMargin*variance || tried == tuning.AliasTrials {
+			continue
+		}
+		tried++
+		if at, energy := d.bestAlias(f, i, lobe.At); energy < f.Energy+tuning.AliasMargin*variance {
+			aliases = append(aliases, Alias{i, at})
 		}
 	}
-	return count, lobe.At
+	return aliases
+}
+
+// bestAlias returns the better of the two places a step from a line, and the energy that it leaves there.
+func (d *Data) bestAlias(f *Fit, line int, step model.Point) (at model.Point, energy float64) {
+	energy = math.Inf(1)
+	for range 2 {
+		lines := slices.Clone(f.Lines)
+		moved := &lines[line].At
+		for p := range moved {
+			step[p] = -step[p]
+		}
+		// An alias may lie past a boundary, where Move would stop.
+		if inside := d.Move(*moved, step); d.Dims > 1 || d.Blocked(inside, step)|d.Blocked(inside, model.Mirror(step)) == 0 {
+			*moved = inside
+		} else if moved[model.Frequency] += step[model.Frequency]; d.Parts == 1 && moved[model.Frequency] < 0 {
+			*moved = model.Mirror(*moved)
+		}
+		if d.fitter.evaluate(d.Detrended, lines) && d.fitter.energy < energy {
+			at, energy = *moved, d.fitter.energy
+		}
+	}
+	return at, energy
+}
+
+// Cancels returns the strongest line of a fit whose amplitudes largely cancel: a pair that is running together, or
+// any lines whose own energies far exceed the data's. An exact fit vouches for its lines.
+func (d *Data) Cancels(f *Fit) (line int, ok bool) {
+	if f.Exact || len(f.Lines) == 0 || f.Stated != nil {
+		return 0, false
+	}
+	if f.Cancelling {
+		return f.Unresolved, true
+	}
+	energies := d.Energies(f)
+	return floats.MaxIdx(energies), floats.Max(energies) > tuning.CancellingShare*d.Total
 }

@@ -53,7 +53,7 @@ func (d *Data) Uncertainties(f *Fit, noiseStd float64) []Uncertainty {
 }
 
 func (w *fitter) describe(u *Uncertainty, f *Fit, line int, variance float64) {
-	u.Params = model.Point{}
+	u.Params, u.SNR = model.Point{}, u.SNR*w.atomEnergy(line)/float64(w.Samples)
 	for p := range model.MaxParams {
 		if f.Lines[line].Free.Has(p) {
 			u.Params[p] = math.Sqrt(variance * w.system.Variance(w.own[line][p]))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -18,7 +19,7 @@ func (s *Search) Reliable() bool { return s.reliable }
 // as the test asks of it.
 func (s *Search) Misfit() float64 {
 	best := s.record.Best
-	if len(best.Lines) == 0 {
+	if !slices.ContainsFunc(fit.Ranked(len(best.Lines), best.Strength), func(i int) bool { return s.Significant(best, i) }) {
 		return math.Inf(1)
 	}
 	// In coloured noise the shrinkage must cover the highest floor.
@@ -41,12 +42,16 @@ func (s *Search) Misfit() float64 {
 // many as its atoms. Where the search is reliable they may be fewer, since RAM passes over weak lines.
 func (s *Search) Explains(atoms []model.Line) bool {
 	own, _ := s.AtomsOf(s.record.Best)
+	held := slices.DeleteFunc(slices.Clone(own), func(atom model.Line) bool {
+		return !atom.Held || model.Near(s.Space, atom.At, atoms, 0.5)
+	})
 	for _, atom := range atoms {
 		if !model.Near(s.Space, atom.At, own, 0.5) {
 			return false
 		}
 	}
-	return len(atoms) == len(own) || len(atoms) < len(own) && s.reliable
+	wanted := len(own) - len(held) // a held line need not be significant
+	return len(atoms) == wanted || len(atoms) < wanted && s.reliable
 }
 
 // Offer searches from a solver's atoms, given with their energies.
@@ -54,7 +59,7 @@ func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []floa
 	if s.record.Best.Exact {
 		return
 	}
-	var start []model.Line
+	start := detect.Held(s.record.Best.Lines)
 	for _, i := range fit.Ranked(len(atoms), func(i int) float64 { return strengths[i] }) {
 		if line := s.Listed(atoms[i].At, 0.1); !model.Near(s.Space, line.At, start, tuning.CancellingGap) {
 			start = append(start, line)

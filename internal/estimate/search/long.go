@@ -40,7 +40,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added int) {
 	// The lines so far span part of any new one, so its peak understates its contribution.
 	share := max(tuning.Lenient, 0.97-2*float64(len(f.Lines))/float64(s.Samples))
-	clear, near := s.clearPeaks(f, share, tuning.CloseBy)
+	clear, near := s.clearPeaks(ctx, f, share, tuning.CloseBy)
 	s.Floor = s.FloorOf(f)
 	lines, changed := s.regroup(ctx, f, near)
 	if len(clear) == 0 && !changed {
@@ -67,7 +67,7 @@ func (s *Search) lowestThreshold(f *fit.Fit) float64 {
 func (s *Search) prune(ctx context.Context, f *fit.Fit) *fit.Fit {
 	for ctx.Err() == nil {
 		contributions, e := s.Contributions(f), s.newEdit(f)
-		for _, i := range fit.Ranked(len(f.Lines), func(i int) float64 { return -contributions[i] }) {
+		for _, i := range ranked(f, func(i int) float64 { return -contributions[i] }) {
 			line := f.Lines[i]
 			_, nearEdge := s.NearEdge(line.At, 1, f.Lines)
 			switch {
@@ -99,16 +99,17 @@ func (s *Search) toCount(ctx context.Context, f *fit.Fit) *fit.Fit {
 		switch excess := len(f.Lines) - s.Lines; {
 		case excess > 0:
 			contributions := s.Contributions(f)
-			kept, _ := f.Pick(fit.Ranked(len(f.Lines), func(i int) float64 { return contributions[i] })[:s.Lines+excess/2])
-			next = s.Fit(ctx, kept, tuning.Rough)
+			if order := ranked(f, func(i int) float64 { return contributions[i] }); len(order) >= excess {
+				next = s.Fit(ctx, withHeld(f, order[:len(order)-excess+excess/2]), tuning.Rough)
+			}
 		case f.Exact:
 			return f
 		default:
-			if clear, _ := s.clearPeaks(f, 0, tuning.CloseBy); excess < -3 && len(clear) > 1 {
+			if clear, _ := s.clearPeaks(ctx, f, 0, tuning.CloseBy); excess < -3 && len(clear) > 1 {
 				next = s.bestOf(ctx, []start{slices.Concat(f.Lines, clear[:min(len(clear), -excess/2)])})
 			}
 			if next == nil {
-				next = s.bestOf(ctx, s.growths(f))
+				next = s.bestOf(ctx, s.growths(ctx, f))
 			}
 		}
 		if next == nil {

@@ -8,9 +8,9 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 )
 
-// unmask looks for lines of like strength that mask each other: none passes the test while the others count as
+// Unmask looks for lines of like strength that mask each other: none passes the test while the others count as
 // noise, but the residual collapses when most are in.
-func (s *Search) unmask(ctx context.Context) {
+func (s *Search) Unmask(ctx context.Context) {
 	// Evenly spaced lines are no more dispersed than noise, and a few samples are cheap to overfit.
 	if !s.masked() && (s.Samples > tuning.FewSamples || s.explained()) {
 		return
@@ -43,7 +43,7 @@ func (s *Search) overfit(ctx context.Context, f *fit.Fit) *fit.Fit {
 	identifiable := int(s.Freedom(nil)) / (2*s.Snapshots + s.Dims)
 	most := min(tuning.MaxLines, int(tuning.OverfitShare*float64(identifiable)+1e-9))
 	for len(f.Lines) < most && !f.Exact && ctx.Err() == nil {
-		batch, _ := s.clearPeaks(f, 0, tuning.OverfitSpacing)
+		batch, _ := s.clearPeaks(ctx, f, 0, tuning.OverfitSpacing)
 		batch = batch[:min(len(batch), most-len(f.Lines), max(2, most/8))]
 		next := s.Fit(ctx, slices.Concat(f.Lines, batch), tuning.Rough)
 		if len(batch) == 0 || next == nil {

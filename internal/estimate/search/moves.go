@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -19,9 +20,27 @@ func without(lines []model.Line, line int, with ...model.Line) start {
 	return slices.Concat(lines[:line], lines[line+1:], with)
 }
 
+// ranked returns the numbers of a fit's lines that are not held, in order of falling merit.
+func ranked(f *fit.Fit, merit func(int) float64) []int {
+	return slices.DeleteFunc(fit.Ranked(len(f.Lines), merit), func(i int) bool { return f.Lines[i].Held })
+}
+
+// withHeld returns a fit's held lines, and the chosen others.
+func withHeld(f *fit.Fit, chosen []int) start {
+	lines, _ := f.Pick(chosen)
+	return append(detect.Held(f.Lines), lines...)
+}
+
 // splits returns the ways to replace a line by one with more structure.
 func (s *Search) splits(lines []model.Line, line int) (starts []start) {
 	for _, way := range s.Split(lines[line]) {
+		if lines[line].Held { // it stays, and may only gain a neighbour
+			if len(way) < 2 {
+				continue
+			}
+			way[0] = lines[line]
+			way[1].Held, way[1].Free = false, way[1].Free|s.Scanned()
+		}
 		starts = append(starts, without(lines, line, way...))
 	}
 	return starts
@@ -42,7 +61,7 @@ func (s *Search) additions(lines []model.Line, at model.Point) (starts []start) 
 
 // simplifications returns the ways to keep a line with fewer unknowns.
 func (s *Search) simplifications(lines []model.Line, line int) (starts []start) {
-	if edge, ok := s.NearEdge(lines[line].At, 1, lines); ok {
+	if edge, ok := s.NearEdge(lines[line].At, 1, lines); ok && !lines[line].Held {
 		starts = append(starts, without(lines, line, edge))
 	}
 	return starts
@@ -54,8 +73,8 @@ func (s *Search) removals(lines []model.Line, line int) []start {
 }
 
 // growths returns the likeliest starts with one line more.
-func (s *Search) growths(f *fit.Fit) (starts []start) {
-	for _, peak := range s.residualPeaks(f, tuning.Choices, 0) {
+func (s *Search) growths(ctx context.Context, f *fit.Fit) (starts []start) {
+	for _, peak := range s.residualPeaks(ctx, f, tuning.Choices, 0) {
 		starts = append(starts, s.additions(f.Lines, peak.At)...)
 	}
 	order := fit.Ranked(len(f.Lines), func(i int) float64 { return f.SplitGains[i] })
@@ -69,7 +88,8 @@ func (s *Search) growths(f *fit.Fit) (starts []start) {
 func (s *Search) reductions(f *fit.Fit) (starts []start) {
 	contributions := s.Contributions(f)
 	// A line beside another contributes less than it seems to, so try the next one too.
-	tried := fit.Ranked(len(f.Lines), func(i int) float64 { return -contributions[i] })[:min(tuning.Choices, len(f.Lines))]
+	tried := ranked(f, func(i int) float64 { return -contributions[i] })
+	tried = tried[:min(tuning.Choices, len(tried))]
 	for line := range f.Lines {
 		if line == f.Unresolved || slices.Contains(tried, line) {
 			starts = append(starts, without(f.Lines, line))
@@ -110,7 +130,7 @@ func (s steps) Grow(ctx context.Context, f *fit.Fit) *fit.Fit {
 	if f.Exact || len(f.Lines) > s.MostLines() {
 		return nil
 	}
-	next := s.bestOf(ctx, s.growths(f))
+	next := s.bestOf(ctx, s.growths(ctx, f))
 	if next == nil || len(next.Lines) == len(f.Lines) && next.Energy >= f.Energy {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -11,23 +12,91 @@ import (
 
 // residualPeaks returns at most count of the highest peaks of a fit's residual, among those that would remove the
 // given share of what the test asks. The result is valid until the next call.
-func (s *Search) residualPeaks(f *fit.Fit, count int, share float64) []model.Peak {
+func (s *Search) residualPeaks(ctx context.Context, f *fit.Fit, count int, share float64) []model.Peak {
 	var least float64
+	if s.coherent() {
+		share *= tuning.CoherentShare
+	}
 	if share > 0 && !s.FloorOf(f).Coloured() {
 		least = model.GridLoss * share * s.Typical(f)
 	}
 	s.peaks = s.Scanner(f).Peaks(s.peaks[:0], least)
 	peaks := s.peaks
-	if share > 0 {
+	if share > 0 || s.Within != nil {
 		peaks = slices.DeleteFunc(peaks, func(p model.Peak) bool {
-			return p.Height < model.GridLoss*share*s.Threshold(f, s.Line(p.At))
+			return s.Within != nil && !s.Within(p.At) || p.Height < model.GridLoss*share*s.Threshold(f, s.Line(p.At))
 		})
 	}
-	peaks = highest(peaks, count)
-	if s.Long() {
+	wanted := count
+	if s.coherent() {
+		wanted += tuning.RankedPeaks
+	}
+	if peaks = highest(peaks, wanted); s.Long() {
 		s.Scanner(f).Polish(peaks)
 	}
+	if s.coherent() {
+		peaks = s.rerank(ctx, f, s.withAliases(peaks))
+	}
+	return peaks[:min(count, len(peaks))]
+}
+
+// coherent reports whether distant atoms are so alike that a peak's height says little of what a line would remove.
+func (s *Search) coherent() bool {
+	return s.Fill < 1 && s.Model.Sidelobe().Height > tuning.CoherentSidelobe
+}
+
+// rerank gives peaks the heights that lines there would really remove, and sorts them again.
+func (s *Search) rerank(ctx context.Context, f *fit.Fit, peaks []model.Peak) []model.Peak {
+	lines := make([]model.Line, len(peaks))
+	for i, p := range peaks {
+		lines[i] = s.Line(p.At)
+	}
+	if len(peaks) < 2 {
+		return peaks
+	}
+	if c := s.Candidates(f, lines); c != nil {
+		for i := range peaks {
+			peaks[i].Height = c.Gain(i)
+		}
+		slices.SortFunc(peaks, model.ByHeight)
+	}
+	// Sidelobes also displace a peak, so the closest rivals for the next place are fitted before they are compared.
+	for i, p := range peaks[:min(len(peaks), tuning.FittedPeaks)] {
+		if len(f.Lines) > tuning.FittedPeaks || p.Height < peaks[0].Height/2 {
+			break
+		}
+		if next := s.Fit(ctx, append(slices.Clone(f.Lines), s.Line(p.At)), tuning.Rough); next != nil && next.Unresolved < 0 {
+			peaks[i] = model.Peak{At: next.Lines[len(f.Lines)].At, Height: f.Energy - next.Energy}
+		}
+	}
+	slices.SortFunc(peaks, model.ByHeight)
 	return peaks
+}
+
+// withAliases adds the places of which the highest peaks could be sidelobes. The truth need not have a peak of its own.
+func (s *Search) withAliases(peaks []model.Peak) []model.Peak {
+	step := s.Model.Sidelobe().At
+	for _, p := range peaks[:min(tuning.Choices, len(peaks))] {
+		for range 2 {
+			step = model.Point{-step[0], -step[1], -step[2]}
+			at := s.Move(p.At, step)
+			known := slices.ContainsFunc(peaks, func(other model.Peak) bool { return s.Apart(at, other.At) < 0.1 })
+			if !known && (s.Within == nil || s.Within(at)) {
+				peaks = append(peaks, model.Peak{At: at})
+			}
+		}
+	}
+	return peaks
+}
+
+// NextLine returns the line at the highest peak of a fit's residual, if it would remove a share of what the test asks.
+func (s *Search) NextLine(ctx context.Context, f *fit.Fit, share float64) (model.Line, bool) {
+	peaks := s.residualPeaks(ctx, f, 1, share)
+	if len(peaks) > 0 && peaks[0].Height > model.GridLoss*share*s.Threshold(f, s.Line(peaks[0].At)) {
+		starts := s.additions(f.Lines, peaks[0].At)
+		return starts[len(starts)-1][len(f.Lines)], true
+	}
+	return model.Line{}, false
 }
 
 // highest reorders some peaks, and returns at most count of them, highest first.
@@ -47,12 +116,12 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 // clearPeaks returns lines at residual peaks that can be added together: they remove the given share of what the
 // test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
 // also returns the peaks that lie close to a line or an edge, which need more care.
-func (s *Search) clearPeaks(f *fit.Fit, share, spacing float64) (clear, near []model.Line) {
+func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64) (clear, near []model.Line) {
 	room := s.MostLines() - len(f.Lines)
 	if f.Exact || room <= 0 {
 		return nil, nil
 	}
-	peaks := s.residualPeaks(f, tuning.BatchPeaks, share)
+	peaks := s.residualPeaks(ctx, f, tuning.BatchPeaks, share)
 	for _, p := range peaks {
 		line := s.Line(p.At)
 		switch _, toEdge := s.Edge(p.At); {
@@ -74,27 +143,60 @@ func (s *Search) withoutSidelobes(f *fit.Fit, peaks, others []model.Line) (kept 
 		return peaks
 	}
 	all := slices.Concat(peaks, others)
-	basis := s.OwnAtoms(all)
-	basis.Gram(&s.gram)
-	s.correlation = basis.Correlate(s.correlation, f.Residual)
-	k, heights := len(all), make([]float64, len(all))
-	height := func(i int) float64 { return model.RowEnergy(s.correlation, i, k) / real(s.gram.Plain[i*k+i]) }
-	for i := range heights {
-		heights[i] = height(i)
+	var c ranking
+	if s.coherent() {
+		if exact := s.Candidates(f, all); exact != nil {
+			c = exact
+		}
 	}
-	for _, i := range fit.Ranked(k, func(i int) float64 { return heights[i] }) {
-		if height(i) < heights[i]/2 {
+	if c == nil {
+		c = s.clean.reset(s.OwnAtoms(all), f.Residual)
+	}
+	heights := make([]float64, len(all))
+	for i := range heights {
+		heights[i] = c.Gain(i)
+	}
+	for _, i := range fit.Ranked(len(all), func(i int) float64 { return heights[i] }) {
+		if gain := c.Gain(i); gain < heights[i]/2 || gain == 0 {
 			continue
 		}
 		if i < len(peaks) && !model.Near(s.Space, all[i].At, kept, 1) {
 			kept = append(kept, all[i])
 		}
-		for row := range slices.Chunk(s.correlation, k) {
-			amplitude := vec.Times(1/real(s.gram.Plain[i*k+i]), row[i])
-			for j, g := range s.gram.Plain[i*k:][:k] {
-				row[j] -= vec.Conj(g) * amplitude
-			}
-		}
+		c.Take(i)
 	}
 	return kept
+}
+
+// ranking says what each of some lines would remove from a residual, after those that were taken.
+type ranking interface {
+	Gain(line int) float64
+	Take(line int)
+}
+
+// clean is the ranking that subtracts each line's atom alone, in O(K) for each.
+type clean struct {
+	atoms       int
+	gram        model.Gram
+	correlation []complex128
+}
+
+func (c *clean) reset(basis model.Basis, residual []complex128) *clean {
+	basis.Gram(&c.gram)
+	c.atoms, c.correlation = len(basis.Layout().Atoms), basis.Correlate(c.correlation, residual)
+	return c
+}
+
+func (c *clean) Gain(i int) float64 {
+	return model.RowEnergy(c.correlation, i, c.atoms) / real(c.gram.Plain[i*c.atoms+i])
+}
+
+func (c *clean) Take(i int) {
+	k := c.atoms
+	for row := range slices.Chunk(c.correlation, k) {
+		amplitude := vec.Times(1/real(c.gram.Plain[i*k+i]), row[i])
+		for j, g := range c.gram.Plain[i*k:][:k] {
+			row[j] -= vec.Conj(g) * amplitude
+		}
+	}
 }

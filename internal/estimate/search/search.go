@@ -21,10 +21,11 @@ type Search struct {
 
 	record   stepwise.Record[*fit.Fit]
 	reliable bool
+	// Within, if set, says where new lines may be added.
+	Within func(model.Point) bool
 
-	peaks       []model.Peak
-	gram        model.Gram
-	correlation []complex128
+	peaks []model.Peak
+	clean clean
 }
 
 // New returns a search that has found no lines yet. A count that least squares cannot meet is left to the test.
@@ -39,15 +40,48 @@ func New(d *fit.Data, t detect.Test) *Search {
 
 func (s *Search) restart(f *fit.Fit) { s.record.Best, s.record.Score = f, s.Score(f) }
 
+// Start makes the fit of some lines the best so far, or failing that the fit of the held ones. It reports whether
+// either could be had.
+func (s *Search) Start(ctx context.Context, lines []model.Line) bool {
+	f := s.Fit(ctx, lines, tuning.Loose)
+	if f == nil {
+		f = s.Fit(ctx, detect.Held(lines), tuning.Loose)
+	}
+	if f != nil {
+		s.restart(f)
+	}
+	return f != nil
+}
+
+// Adopt makes the best fit so far that of another search's lines, which do not move.
+func (s *Search) Adopt(other *fit.Fit) {
+	if f := s.Fit(context.Background(), other.Lines, tuning.Effort{}); f != nil {
+		s.restart(f)
+	}
+}
+
+// Recount changes the number of lines that is sought, and searches for that many from the given ones.
+func (s *Search) Recount(ctx context.Context, lines []model.Line, count int) {
+	s.Lines = min(count, s.MostLines())
+	s.Start(ctx, lines)
+	s.restart(s.toCount(ctx, s.record.Best))
+	s.Improve(ctx)
+}
+
 // Run searches from the best fit so far. If ctx ends, the best fit then stands.
 func (s *Search) Run(ctx context.Context) {
+	s.Improve(ctx)
+	s.Unmask(ctx)
+}
+
+// Improve is Run without its look for masked lines.
+func (s *Search) Improve(ctx context.Context) {
 	if s.Long() {
-		s.restart(s.searchLong(ctx, s.record.Best))
+		s.restart(s.searchLong(ctx, s.prune(ctx, s.record.Best)))
 	} else {
 		s.addClearPeaks(ctx)
 		s.sweep(ctx)
 	}
-	s.unmask(ctx)
 }
 
 // consider keeps a fit if it is the best so far, and reports whether it is enough better to search on for.
@@ -69,6 +103,9 @@ func (s *Search) considerIfWhite(f *fit.Fit) bool {
 // Best returns the best fit so far.
 func (s *Search) Best() *fit.Fit { return s.WithTrend(s.record.Best) }
 
+// Kept is Best without its trend, which stays valid after the data is released.
+func (s *Search) Kept() *fit.Fit { return s.record.Best }
+
 // explained reports whether the best fit leaves only a small part of the data.
 func (s *Search) explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
 
@@ -83,10 +120,9 @@ func (s *Search) Finish(ctx context.Context) *fit.Fit {
 	for s.Lines == 0 && (f.Cancelling || f.Unresolved >= 0 && s.Long()) {
 		joined := s.Fit(ctx, without(f.Lines, f.Unresolved), tuning.Tight)
 		// If the rest are too close even to fit, the largest are the ones that cancel.
-		for order := fit.Ranked(len(f.Lines), f.Strength); joined == nil; {
+		for order := ranked(f, f.Strength); joined == nil; {
 			order = order[1:]
-			rest, _ := f.Pick(order)
-			joined = s.Fit(ctx, rest, tuning.Tight)
+			joined = s.Fit(ctx, withHeld(f, order), tuning.Tight)
 		}
 		f = joined.KeepFloor(f)
 	}

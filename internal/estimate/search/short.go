@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/stepwise"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -16,9 +17,9 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 	for before := -1; s.record.Improvements > before && ctx.Err() == nil; {
 		before = s.record.Improvements
 		best := s.record.Best
-		switch clear, near := s.clearPeaks(best, 1, tuning.CloseBy); {
+		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
 		case len(near) > 0: // the clear peaks may be sidelobes of these
-			s.bestOf(ctx, s.growths(best))
+			s.bestOf(ctx, s.growths(ctx, best))
 		case len(clear) > 0:
 			if next := s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Loose); next != nil {
 				s.consider(next)
@@ -87,7 +88,7 @@ func (s *Search) exchange(ctx context.Context, f *fit.Fit) {
 
 // descendFrom searches from the first few of some lines, strongest first.
 func (s *Search) descendFrom(ctx context.Context, lines []model.Line) {
-	if f := s.Fit(ctx, lines[:min(len(lines), s.crowd())], tuning.Loose); f != nil {
+	if f := s.Fit(ctx, lines[:min(len(lines), max(s.crowd(), len(detect.Held(lines))))], tuning.Loose); f != nil {
 		if s.consider(f) {
 			s.sweep(ctx)
 		}

@@ -71,6 +71,9 @@ const (
 	CancellingGap, CancellingExcess = 0.05, 25
 	// AbsurdExcess is the ratio past which that holds whatever the standard errors say. Trial.
 	AbsurdExcess = 400
+	// CancellingShare is the ratio of one line's energy to that of all the data past which it gets a warning. Two
+	// equal lines of opposite phase reach it a seventh of a bin apart. Convention.
+	CancellingShare = 16
 	// CloseBy is the distance within which lines affect each other strongly, and so are added one at a time.
 	// Derived: the main lobe and half of the first sidelobe.
 	CloseBy = 1.5
@@ -78,6 +81,8 @@ const (
 	AliasMargin = 10
 	// AliasSidelobe is the height from which a sidelobe is worth a warning. Trial.
 	AliasSidelobe = 0.8
+	// AliasTrials is the most lines whose aliases are fitted. Budget.
+	AliasTrials = 16
 )
 
 // The search.

@@ -41,7 +41,7 @@ func (s *scanner) Load(v []complex128) {
 }
 
 func (s *scanner) Periodogram() model.Periodogram {
-	return model.Periodogram{Power: s.power, Step: 1 / float64(len(s.power))}
+	return model.Periodogram{Power: s.power, Step: 1 / float64(len(s.power)), Periodic: true}
 }
 
 func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {

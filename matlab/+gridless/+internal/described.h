@@ -22,6 +22,18 @@ static const field options_members[] = {
 	{"calibration", FLOATS, 0, offsetof(ram_options, calibration)},
 	{"calibration_count", INT, 0, offsetof(ram_options, calibration_count)},
 	{"array_error", FLOATS, 0, offsetof(ram_options, array_error)},
+	{"noise_model", TEXT, 0, offsetof(ram_options, noise_model)},
+	{"outliers", TEXT, 0, offsetof(ram_options, outliers)},
+	{"known", FLOATS, 0, offsetof(ram_options, known)},
+	{"known_count", INT, 0, offsetof(ram_options, known_count)},
+	{"band_low", FLOAT, 0, offsetof(ram_options, band_low)},
+	{"band_high", FLOAT, 0, offsetof(ram_options, band_high)},
+	{"times", FLOATS, 0, offsetof(ram_options, times)},
+	{"times_count", INT, 0, offsetof(ram_options, times_count)},
+	{"errors", FLOATS, 0, offsetof(ram_options, errors)},
+	{"errors_count", INT, 0, offsetof(ram_options, errors_count)},
+	{"group", INTS, 0, offsetof(ram_options, group)},
+	{"group_count", INT, 0, offsetof(ram_options, group_count)},
 	{0}};
 
 static const field ram_line_fields[] = {
@@ -63,4 +75,8 @@ static const field ram_result_fields[] = {
 	{"signal", SAMPLES, offsetof(ram_result, length), offsetof(ram_result, signal)},
 	{"coefficients", SAMPLES, offsetof(ram_result, line_count), offsetof(ram_result, coefficients)},
 	{"array_error", FLOAT, offsetof(ram_result, array_error), offsetof(ram_result, array_error)},
+	{"noise_model", TEXT, offsetof(ram_result, noise_model), offsetof(ram_result, noise_model)},
+	{"outliers", INTS, offsetof(ram_result, outliers_count), offsetof(ram_result, outliers)},
+	{"band", PAIR, offsetof(ram_result, band_low), offsetof(ram_result, band_high)},
+	{"trend_degree", INT, offsetof(ram_result, trend_degree), offsetof(ram_result, trend_degree)},
 	{0}};

@@ -22,6 +22,13 @@ rows = {
     'timeout', 'seconds', '', -Inf, false, 0, {'timeout'}, {}
     'calibration', 'row_complexes', 'doa', -Inf, false, 0, {'calibration', 'calibration_count'}, {}
     'array_error', 'optional_float', 'doa', 0, false, 0, {'array_error'}, {}
+    'noise_model', 'text', 'estimate', -Inf, false, 0, {'noise_model'}, {}
+    'outliers', 'text', 'estimate', -Inf, false, 0, {'outliers'}, {}
+    'known', 'floats', 'estimate', -Inf, false, 0, {'known', 'known_count'}, {}
+    'band', 'pair', 'estimate', -Inf, false, 0, {'band_low', 'band_high'}, {}
+    'times', 'row_floats', 'estimate', -Inf, false, 0, {'times', 'times_count'}, {}
+    'errors', 'row_floats', 'estimate', -Inf, false, 0, {'errors', 'errors_count'}, {}
+    'group', 'row_labels', 'estimate', -Inf, false, 0, {'group', 'group_count'}, {}
 };
 options = cell2struct(rows, {'name', 'kind', 'only', 'least', 'open', 'bit', 'members', 'excludes'}, 2);
 end

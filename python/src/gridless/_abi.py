@@ -38,11 +38,13 @@ MATRIX = Layout(
     "values", "type", "rows", "columns", "row_stride", "column_stride",
 )
 OPTIONS = Layout(
-    "qPPqqdPqqddqqqddqqdPPqP0q",
+    "qPPqqdPqqddqqqddqqdPPqPPPPqddPqPqPq0q",
     "size", "method", "solver", "flags", "noise", "noise_level", "indices",
     "index_count", "length", "rate", "spacing", "covariance", "trend_terms", "lines",
     "false_alarm", "tolerance", "max_iterations", "max_passes", "timeout", "token",
-    "calibration", "calibration_count", "array_error",
+    "calibration", "calibration_count", "array_error", "noise_model", "outliers",
+    "known", "known_count", "band_low", "band_high", "times", "times_count", "errors",
+    "errors_count", "group", "group_count",
 )
 LINE = Layout(
     "ddddddddqP0q",
@@ -54,11 +56,12 @@ PASS = Layout(
     "solver", "status", "epsilon", "objective", "gap", "atoms", "iterations", "seconds",
 )
 RESULT = Layout(
-    "qqPPPqqqqdddqqqPPPPPd0q",
+    "qqPPPqqqqdddqqqPPPPPdPqPddq0q",
     "size", "code", "message", "method", "status", "length", "observed", "snapshots",
     "is_real", "noise_std", "residual_norm", "seconds", "line_count", "pass_count",
     "warning_count", "lines", "passes", "warnings", "signal", "coefficients",
-    "array_error",
+    "array_error", "noise_model", "outliers_count", "outliers", "band_low", "band_high",
+    "trend_degree",
 )
 
 KEYWORDS = {
@@ -85,6 +88,13 @@ KEYWORDS = {
     "count": Option("int", least=2),
     "calibration": Option("row_complexes", place=20, per_row=True),
     "array_error": Option("optional_float", place=22, least=0),
+    "noise_model": Option("text", place=23),
+    "outliers": Option("text", place=24),
+    "known": Option("floats", place=25),
+    "band": Option("pair", place=27),
+    "times": Option("row_floats", place=29, per_row=True),
+    "errors": Option("row_floats", place=31, per_row=True),
+    "group": Option("row_labels", place=33, per_row=True),
 }
 
 
@@ -132,4 +142,8 @@ def result_fields(read: Reader, v: tuple[Any, ...]) -> tuple[Any, ...]:
         None,  # signal
         None,  # coefficients
         v[20],  # array_error
+        read.text(v[21]),  # noise_model
+        read.ints(v[23], v[22]) if v[22] else (),  # outliers
+        (v[24], v[25]),  # band
+        v[26],  # trend_degree
     )

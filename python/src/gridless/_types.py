@@ -43,6 +43,13 @@ class Options(TypedDict, total=False):
 class EstimateOptions(Options, total=False):
     complex: bool
     rate: float | None
+    noise_model: Literal["auto", "white", "coloured"] | None
+    outliers: Literal["auto", "keep"] | None
+    known: ArrayLike | None
+    band: tuple[float, float] | None
+    times: ArrayLike | None
+    errors: ArrayLike | None
+    group: Iterable[Hashable] | None
 
 
 class DOAOptions(Options, total=False):
@@ -77,6 +84,17 @@ Options:
         timedelta.
     start: begin at this position, counted from 0, which becomes position 0.
     count: use only so many positions.
+    noise_model: white, coloured (its spectrum is fitted with the lines), or auto to
+        have the data decide (default: auto).
+    outliers: auto leaves out spikes and clipped samples, and reports them; keep fits
+        every sample (default: auto).
+    known: frequencies that are fitted as they are, and always listed.
+    band: list only the lines in this range of frequencies, as (low, high) (default: all
+        that a grid holds; at uneven times, up to half their cadence).
+    times: each row's time, in place of a grid: in any order, with repeats allowed.
+    errors: each row's standard deviation.
+    group: each row's label, such as its instrument; each gets its own offset and noise,
+        of any hashable type.
 """
 
 DOA_HELP = """
@@ -175,3 +193,11 @@ class ResultFields(Record):
     array_error: float = math.nan
     """From doa: the relative RMS error of a sensor's gain, as given or estimated; 0 if
     taken as perfect."""
+    noise_model: str = ""
+    """White or coloured."""
+    outliers: tuple[int, ...] = ()
+    """The rows that were left out as spikes or as clipped, from 0."""
+    band: tuple[float, float] = (math.nan, math.nan)
+    """The range of frequencies that was searched."""
+    trend_degree: int = 0
+    """That of a polynomial trend that the data asked for, or 0."""

@@ -1,0 +1,97 @@
+package noise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+)
+
+// Sampling says when samples were taken, and what is stated of their noise.
+type Sampling struct {
+	// Times ascend.
+	Times []float64
+	// Variances, if set, has each sample's stated variance, with a median near 1. +Inf leaves a sample out.
+	Variances []float64
+	// Groups, if set, has each sample's group, from 0 to GroupCount−1.
+	Groups     []int
+	GroupCount int
+}
+
+// Process is Gaussian noise, up to one factor: white noise of the stated variance, or of variance 1, plus an extra
+// level for each group, plus some damped random walks.
+type Process struct {
+	// Extra is the log of each group's extra variance, or nil for none.
+	Extra []float64
+	Walks []Walk
+}
+
+// Walk is noise whose spectrum is flat up to a corner, and then falls as 1/f²: an Ornstein-Uhlenbeck process. A
+// smooth one has a second corner an octave higher, and so falls as 1/f⁴. A few of them follow any falling spectrum.
+type Walk struct {
+	// Level is the log of its variance, and Time that of its time constant.
+	Level, Time float64
+	Smooth      bool
+}
+
+// Params returns the number of the process's parameters.
+func (p Process) Params() int { return len(p.Extra) + 2*len(p.Walks) }
+
+func (p Process) clone() Process { return Process{slices.Clone(p.Extra), slices.Clone(p.Walks)} }
+
+// param returns a parameter's place.
+func (p Process) param(i int) *float64 {
+	if i < len(p.Extra) {
+		return &p.Extra[i]
+	}
+	if i -= len(p.Extra); i%2 == 0 {
+		return &p.Walks[i/2].Level
+	}
+	return &p.Walks[i/2].Time
+}
+
+// maxStates is the most exponentials in a process's covariance.
+const maxStates = 2 * tuning.MaxWalks
+
+// kernel returns the walks' covariance as Σ weights[j]·exp(−rates[j]·|t|).
+func (p Process) kernel() (weights, rates []float64) {
+	for _, w := range p.Walks {
+		level, rate := math.Exp(w.Level), math.Exp(-w.Time)
+		if w.Smooth {
+			weights, rates = append(weights, 2*level, -level), append(rates, rate, 2*rate)
+		} else {
+			weights, rates = append(weights, level), append(rates, rate)
+		}
+	}
+	return weights, rates
+}
+
+// density returns the spectral density at an angular frequency, for samples a step apart.
+func (p Process) density(omega, step float64) float64 {
+	weights, rates := p.kernel()
+	sum := step
+	for j, rate := range rates {
+		sum += 2 * weights[j] * rate / (rate*rate + omega*omega)
+	}
+	return sum
+}
+
+// White returns each sample's white variance, or nil if all are 1.
+func (p Process) White(s Sampling) []float64 {
+	if p.Extra == nil {
+		return s.Variances
+	}
+	variances, extra := make([]float64, len(s.Times)), make([]float64, len(p.Extra))
+	for g, level := range p.Extra {
+		extra[g] = math.Exp(level)
+	}
+	for i := range variances {
+		if variances[i] = extra[0]; s.Groups != nil {
+			variances[i] = extra[s.Groups[i]]
+		}
+		if s.Variances != nil {
+			variances[i] += s.Variances[i]
+		}
+	}
+	return variances
+}

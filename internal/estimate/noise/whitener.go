@@ -1,0 +1,228 @@
+package noise
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+)
+
+// Whitener is the L with LᴴL = C⁻¹ for a process's covariance C: a Kalman filter's scaled innovations. It takes O(M)
+// at any times, as in D. Foreman-Mackey, E. Agol, S. Ambikasaran and R. Angus, Astronomical Journal 154(6), 2017.
+type Whitener struct {
+	// LogDet is ln|C|.
+	LogDet float64
+
+	states int
+	// Each run of samples shares its coefficients: the scale of an innovation, then each state's decay since the
+	// last sample, then each state's gain. Run r ends before sample ends[r].
+	coefficients []float64
+	ends         []int32
+}
+
+// covariance is that of the states.
+type covariance [maxStates][maxStates]float64
+
+// Reset makes the whitener that of a process, keeping its memory.
+func (w *Whitener) Reset(p Process, s Sampling) {
+	weights, rates := p.kernel()
+	n, white := len(rates), p.White(s)
+	w.LogDet, w.states, w.coefficients, w.ends = 0, n, w.coefficients[:0], w.ends[:0]
+	var state covariance
+	var decay, fresh, gain [maxStates]float64
+	lastStep, lastVariance, innovation, product, steady := math.NaN(), 1.0, 0.0, 1.0, false
+	for i, t := range s.Times {
+		step, variance := math.Inf(1), 1.0
+		if i > 0 {
+			step = t - s.Times[i-1]
+		}
+		if white != nil {
+			variance = white[i]
+		}
+		if steady = steady && step == lastStep && variance == lastVariance; steady {
+			w.ends[len(w.ends)-1]++
+		} else {
+			for j := 0; j < n && step != lastStep; j++ {
+				lost := -math.Expm1(-rates[j] * step)
+				decay[j], fresh[j] = 1-lost, weights[j]*lost*(2-lost)
+			}
+			before, earlier := innovation, gain
+			innovation = state.update(decay[:n], fresh[:n], gain[:n], variance)
+			steady = math.Abs(innovation-before) < 1e-9*innovation && settled(gain[:n], earlier[:n])
+			w.coefficients = append(append(append(w.coefficients, 1/math.Sqrt(innovation)), decay[:n]...), gain[:n]...)
+			w.ends, lastStep, lastVariance = append(w.ends, int32(i+1)), step, variance
+		}
+		if innovation < math.Inf(1) {
+			product *= innovation
+		}
+		if product > 1e100 || product < 1e-100 {
+			w.LogDet, product = w.LogDet+math.Log(product), 1
+		}
+	}
+	w.LogDet += math.Log(product)
+}
+
+func settled(gain, earlier []float64) bool {
+	for j, g := range gain {
+		if !(math.Abs(g-earlier[j]) <= 1e-9*math.Abs(g)) {
+			return false
+		}
+	}
+	return true
+}
+
+// update predicts the states at a sample and observes it. It sets the gains, and returns the innovation's variance.
+func (c *covariance) update(decay, fresh, gain []float64, white float64) float64 {
+	var sums [maxStates]float64
+	total := white
+	for i, a := range decay {
+		row := &c[i]
+		for j, b := range decay {
+			row[j] *= a * b
+			sums[i] += row[j]
+		}
+		row[i] += fresh[i]
+		sums[i] += fresh[i]
+		total += sums[i]
+	}
+	total = max(total, white) // rounding can make a smooth walk's variance negative
+	for i := range decay {
+		gain[i] = sums[i] / total
+		for j := range decay {
+			c[i][j] -= gain[i] * sums[j]
+		}
+	}
+	return total
+}
+
+func (w *Whitener) run(r int) (from, to int, scale float64, decay, gain []float64) {
+	c := w.coefficients[r*(1+2*w.states):][:1+2*w.states]
+	if r > 0 {
+		from = int(w.ends[r-1])
+	}
+	return from, int(w.ends[r]), c[0], c[1 : 1+w.states], c[1+w.states:]
+}
+
+func (w *Whitener) samples() int { return int(w.ends[len(w.ends)-1]) }
+
+// Apply overwrites each snapshot of x with Lx.
+func (w *Whitener) Apply(x []complex128) {
+	for ; len(x) > 0; x = x[w.samples():] {
+		var state [maxStates]complex128
+		for r := range w.ends {
+			from, to, scale, decay, gain := w.run(r)
+			innovate(x[from:to], state[:w.states], scale, decay, gain)
+		}
+	}
+}
+
+// innovate filters one run. A lone state stays in registers, which makes the commonest case twice as fast.
+func innovate(x, state []complex128, scale float64, decay, gain []float64) {
+	if len(state) == 1 {
+		s, d, g := state[0], decay[0], gain[0]
+		for i, v := range x {
+			x[i], s = vec.Times(scale, v-vec.Times(d, s)), vec.Times(d-g*d, s)+vec.Times(g, v)
+		}
+		state[0] = s
+		return
+	}
+	decay, gain = decay[:len(state)], gain[:len(state)]
+	for i, e := range x {
+		for j, s := range state {
+			e -= vec.Times(decay[j], s)
+		}
+		for j, s := range state {
+			state[j] = vec.Times(decay[j], s) + vec.Times(gain[j], e)
+		}
+		x[i] = vec.Times(scale, e)
+	}
+}
+
+// ApplyRows overwrites a matrix that is stored by rows with L times it.
+func (w *Whitener) ApplyRows(matrix []complex128) {
+	values := vec.Floats(matrix)
+	width := len(values) / w.samples()
+	state, negated := make([]float64, w.states*width), make([]float64, w.states)
+	for r := range w.ends {
+		from, to, scale, decay, gain := w.run(r)
+		for j, d := range decay {
+			negated[j] = -d
+		}
+		for i := from; i < to; i++ {
+			row := values[i*width:][:width]
+			vec.AddRowsReal(row, negated, state, width)
+			for j := range decay {
+				vec.Scale(state[j*width:][:width], decay[j])
+				vec.AddRowsReal(state[j*width:][:width], gain[j:j+1], row, 0)
+			}
+			vec.Scale(row, scale)
+		}
+	}
+}
+
+// Adjoint overwrites each snapshot of x with Lᴴx.
+func (w *Whitener) Adjoint(x []complex128) {
+	for column := x; len(column) > 0; column = column[w.samples():] {
+		var memory [maxStates]complex128
+		state := memory[:w.states]
+		for r := len(w.ends) - 1; r >= 0; r-- {
+			from, to, scale, decay, gain := w.run(r)
+			for i := to - 1; i >= from; i-- {
+				e := vec.Times(scale, column[i])
+				for j := range state {
+					e += vec.Times(gain[j], state[j])
+				}
+				for j := range state {
+					state[j] = vec.Times(decay[j], state[j]-e)
+				}
+				column[i] = e
+			}
+		}
+	}
+}
+
+// Invert overwrites each snapshot of x with L⁻¹x. No sample may have been left out.
+func (w *Whitener) Invert(x []complex128) {
+	for column := x; len(column) > 0; column = column[w.samples():] {
+		var memory [maxStates]complex128
+		state := memory[:w.states]
+		for r := range w.ends {
+			from, to, scale, decay, gain := w.run(r)
+			for i := from; i < to; i++ {
+				e := vec.Times(1/scale, column[i])
+				column[i] = e
+				for j := range state {
+					state[j] = vec.Times(decay[j], state[j])
+					column[i] += state[j]
+					state[j] += vec.Times(gain[j], e)
+				}
+			}
+		}
+	}
+}
+
+// Precisions returns the diagonal of C⁻¹, by the disturbance smoother of P. de Jong, Biometrika 75(1), 1988. Each
+// entry is the inverse of a sample's variance given all the others.
+func (w *Whitener) Precisions() []float64 {
+	precisions := make([]float64, w.samples())
+	var n covariance // of the adjoint's states, for white input
+	for r := len(w.ends) - 1; r >= 0; r-- {
+		from, to, scale, decay, gain := w.run(r)
+		for i := to - 1; i >= from; i-- {
+			var cross [maxStates]float64
+			precision := scale * scale
+			for j := range gain {
+				for k, g := range gain {
+					cross[j] += n[j][k] * g
+				}
+				precision += gain[j] * cross[j]
+			}
+			for j, a := range decay {
+				for k, b := range decay {
+					n[j][k] = a * b * (n[j][k] - cross[j] - cross[k] + precision)
+				}
+			}
+			precisions[i] = precision
+		}
+	}
+	return precisions
+}

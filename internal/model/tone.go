@@ -1,0 +1,23 @@
+package model
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+)
+
+// AddTone adds the atom of a Series, times an amplitude, to its values at some times.
+func AddTone(values []complex128, times []float64, at Point, amplitude complex128) {
+	for i, t := range times {
+		turns := at[Frequency] * t
+		turns = turns - math.Round(turns) + math.FMA(at[Frequency], t, -turns) + at[Drift]*t*t/2
+		sin, cos := math.Sincos(2 * math.Pi * turns)
+		values[i] += vec.Times(math.Exp(-at[Decay]*t), amplitude*complex(cos, sin))
+	}
+}
+
+// Synthesize sets values[n] to the sum of some lines' atoms at time n, times their amplitudes.
+func Synthesize(values []complex128, lines []Line, amplitudes []complex128) {
+	trig.Synthesize(values, Frequencies(nil, lines), amplitudes)
+}

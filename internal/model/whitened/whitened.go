@@ -1,0 +1,127 @@
+// Package whitened is the model of a series after a linear filter L that whitens its noise. Its atoms are L·a(θ), so
+// least squares on filtered samples is generalised least squares on the original ones.
+package whitened
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Filter is a real M×M matrix L that changes little with time.
+type Filter interface {
+	// Apply and Adjoint overwrite each snapshot of x with Lx and Lᴴx.
+	Apply(x []complex128)
+	Adjoint(x []complex128)
+	// ApplyRows overwrites a matrix that is stored by rows with L times it.
+	ApplyRows(matrix []complex128)
+}
+
+// Model is a filtered series. Its scans and the Gram matrices of its large fits are approximate: they take L to
+// multiply each atom by a gain that varies smoothly with frequency.
+type Model struct {
+	model.Series
+	filter Filter
+	// gains has ‖La‖²/M at the frequencies whose squares are in nodes.
+	nodes, gains []float64
+}
+
+// New returns the model of a complex series after a filter.
+func New(s model.Series, filter Filter) *Model {
+	const few = 4096 // samples, up to which the gain is measured twice an octave
+	shape, m := s.Shape(), &Model{Series: s, filter: filter}
+	low, high, _ := s.Band()
+	top, ratio := max(-low, high), math.Sqrt2
+	if shape.Samples > few {
+		ratio = 2
+	}
+	frequencies := []float64{0}
+	for f := 0.25 / shape.Aperture[model.Frequency]; f < top/1.2; f *= ratio {
+		frequencies = append(frequencies, f)
+	}
+	basis, zeros := s.Basis(nil), make([]complex128, shape.Samples)
+	var atom []complex128
+	for _, f := range append(frequencies, top) {
+		basis.Set([]model.Line{shape.Line(model.Point{f})})
+		atom = basis.Residual(atom, zeros, []complex128{1})
+		filter.Apply(atom)
+		m.nodes, m.gains = append(m.nodes, f*f), append(m.gains, vec.Energy(atom)/float64(shape.Samples))
+	}
+	return m
+}
+
+// gain interpolates in the square of the frequency, which is exact for a random walk.
+func (m *Model) gain(f float64) float64 {
+	i, _ := slices.BinarySearch(m.nodes, f*f)
+	i = max(1, min(i, len(m.nodes)-1))
+	return m.between(i, f*f)
+}
+
+// between is the gain at a squared frequency, from the nodes i−1 and i.
+func (m *Model) between(i int, square float64) float64 {
+	return m.gains[i-1] + (m.gains[i]-m.gains[i-1])*min(1, (square-m.nodes[i-1])/(m.nodes[i]-m.nodes[i-1]))
+}
+
+// Scanner implements model.Model.
+func (m *Model) Scanner(spare model.Scanner) model.Scanner {
+	s, ok := spare.(*scanner)
+	if !ok {
+		s = &scanner{Scanner: spare}
+	}
+	s.model, s.Scanner = m, m.Series.Scanner(s.Scanner)
+	return s
+}
+
+// scanner scans Lᴴv, and divides by the gain.
+type scanner struct {
+	model.Scanner
+	model    *Model
+	filtered []complex128
+	power    []float64
+}
+
+func (s *scanner) Load(v []complex128) {
+	s.filtered, s.power = append(s.filtered[:0], v...), s.power[:0]
+	s.model.filter.Adjoint(s.filtered)
+	s.Scanner.Load(s.filtered)
+}
+
+func (s *scanner) Periodogram() model.Periodogram {
+	p := s.Scanner.Periodogram()
+	if len(s.power) == 0 {
+		m, node := s.model, 1
+		s.power = vec.Resize(s.power, len(p.Power))
+		for j, power := range p.Power {
+			f := p.Frequency(j)
+			for node > 1 && f*f < m.nodes[node-1] {
+				node--
+			}
+			for node < len(m.nodes)-1 && f*f > m.nodes[node] {
+				node++
+			}
+			s.power[j] = power / m.between(node, f*f)
+		}
+	}
+	p.Power = s.power
+	return p
+}
+
+func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
+	from := len(dst)
+	dst = s.Scanner.Peaks(dst, least*slices.Min(s.model.gains))
+	s.divide(dst[from:])
+	return dst[:from+len(slices.DeleteFunc(dst[from:], func(p model.Peak) bool { return p.Height <= least }))]
+}
+
+func (s *scanner) Polish(peaks []model.Peak) {
+	s.Scanner.Polish(peaks)
+	s.divide(peaks)
+}
+
+func (s *scanner) divide(peaks []model.Peak) {
+	for i, p := range peaks {
+		peaks[i].Height /= s.model.gain(p.At[model.Frequency])
+	}
+}

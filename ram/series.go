@@ -1,0 +1,111 @@
+package ram
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/gridless-dsp/gridless/internal/estimate"
+	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+)
+
+// searchSeries searches for the lines of a series and their noise, without the samples that prove to be outliers.
+func (e *estimator) searchSeries(ctx context.Context) error {
+	var earlier *estimate.Hypothesis
+	for round := 1; ; round++ {
+		h := e.hypothesis
+		if next := e.problem.Resume(ctx, earlier); next != nil {
+			h.Release()
+			e.adopt(next)
+		} else {
+			e.adopt(h.Search(ctx, func(white *estimate.Hypothesis) {
+				e.adopt(white)
+				e.deepen(ctx, white.Searcher)
+			}))
+		}
+		if e.screen == nil || round == tuning.OutlierRounds || ctx.Err() != nil {
+			return nil
+		}
+		changed, minor := e.screen.review(e)
+		if !changed {
+			return nil
+		}
+		if earlier = nil; minor {
+			earlier = e.hypothesis
+		}
+		if err := e.load(ctx); err != nil || e.largest == 0 {
+			return err
+		}
+	}
+}
+
+// adopt makes a hypothesis the estimator's.
+func (e *estimator) adopt(h *estimate.Hypothesis) {
+	e.hypothesis, e.data, e.dictionary = h, h.Data, h.Dictionary()
+}
+
+// refineSeries is refine for samples in time.
+func (e *estimator) refineSeries(ctx context.Context) (*fit.Fit, error) {
+	if err := e.searchSeries(ctx); err != nil || e.largest == 0 {
+		return nil, err
+	}
+	h := e.hypothesis
+	if err := e.checkView(ctx, h.View(), h.Searcher); err != nil {
+		return nil, err
+	}
+	f := h.Finish(ctx)
+	// Many channels at a few sparse samples may be explained better by more lines than least squares can hold.
+	if h.Process.Params() == 0 && len(e.Known) == 0 {
+		f = cmp.Or(coarray.Fit(ctx, e.data, e.test(e.Lines), f), f)
+	}
+	if !e.Noise.known {
+		e.noiseStd = f.NoiseStd
+	}
+	e.warnAboutFit(f)
+	return f, nil
+}
+
+// newProblem describes the reduced data to package estimate.
+func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
+	p := &estimate.Problem{
+		Model: atoms.search, Dictionary: atoms.dictionary, Real: e.real, Values: e.reduced.values, Snapshots: e.snapshots,
+		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Errors: pick(e.Errors, e.rows), Groups: pick(e.groups, e.rows),
+		Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
+		Colour:   map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
+	}
+	if e.Method != Refined {
+		p.Test.Lines = 0
+	}
+	if e.Covariance == 0 {
+		p.Quantum = e.quantum() / e.reduced.unit
+	}
+	for _, f := range e.Known {
+		p.Known = append(p.Known, e.knownFrequency(f))
+	}
+	if e.Band != [2]float64{} && e.Times == nil {
+		p.Band = func(f float64) bool { return f*e.Rate >= e.Band[0] && f*e.Rate <= e.Band[1] }
+	}
+	return p
+}
+
+// knownFrequency returns a known frequency in the model's unit.
+func (e *estimator) knownFrequency(f float64) float64 {
+	if f /= e.Rate; e.Times == nil && !e.real {
+		return trig.Wrap(f)
+	}
+	return f
+}
+
+// pick returns some of the values, or nil if there are none.
+func pick[T any](values []T, chosen []int) (picked []T) {
+	if values == nil {
+		return nil
+	}
+	picked = make([]T, len(chosen))
+	for i, at := range chosen {
+		picked[i] = values[at]
+	}
+	return picked
+}

@@ -1,0 +1,68 @@
+package ram
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// NoiseModel says what is assumed of the noise's spectrum.
+type NoiseModel string
+
+const (
+	// AutoNoise has the data decide. It is the default.
+	AutoNoise NoiseModel = "auto"
+	// WhiteNoise has one level at all frequencies, so that any slow wander becomes lines.
+	WhiteNoise NoiseModel = "white"
+	// ColouredNoise has a spectrum that is fitted together with the lines.
+	ColouredNoise NoiseModel = "coloured"
+)
+
+// OutlierRule says what becomes of samples that no line and no Gaussian noise explains.
+type OutlierRule string
+
+const (
+	// AutoOutliers leaves out spikes, and samples that are stuck at a clipping level. It is the default.
+	AutoOutliers OutlierRule = "auto"
+	// KeepOutliers fits every sample.
+	KeepOutliers OutlierRule = "keep"
+)
+
+// validateSeries checks the settings that describe samples in time.
+func (s *Settings) validateSeries() error {
+	sorted := slices.Sorted(slices.Values(s.Known))
+	switch {
+	case !slices.Contains([]NoiseModel{"", AutoNoise, WhiteNoise, ColouredNoise}, s.NoiseModel):
+		return fmt.Errorf("ram: unknown noise model %q; use auto, white or coloured", s.NoiseModel)
+	case !slices.Contains([]OutlierRule{"", AutoOutliers, KeepOutliers}, s.Outliers):
+		return fmt.Errorf("ram: unknown rule for outliers %q; use auto or keep", s.Outliers)
+	case s.NoiseModel == ColouredNoise && (s.Noise.known || cmp.Or(s.Method, Refined) != Refined || s.Covariance > 0):
+		return errors.New("ram: coloured noise is estimated from the samples by the method refined, " +
+			"so it takes no noise level, covariance or other method")
+	case s.Band != [2]float64{} && !(s.Band[0] < s.Band[1] && isFinite(s.Band[1]-s.Band[0])):
+		return fmt.Errorf("ram: the band is %g to %g; its ends must be finite, and the first below the second",
+			s.Band[0], s.Band[1])
+	case slices.ContainsFunc(s.Known, func(f float64) bool { return !isFinite(f) }):
+		return fmt.Errorf("ram: the known frequencies are %v; they must be finite", s.Known)
+	case len(slices.Compact(sorted)) < len(s.Known):
+		return errors.New("ram: a known frequency is repeated; give each once")
+	case len(s.Known) > cmp.Or(s.Lines, MaxLines):
+		return fmt.Errorf("ram: there are %d known frequencies, but at most %d lines, which include them",
+			len(s.Known), cmp.Or(s.Lines, MaxLines))
+	}
+	return nil
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// refuseSeriesSettings returns an error if DOA was given a setting that only samples in time can have.
+func (s *Settings) refuseSeriesSettings() error {
+	if len(s.Known) > 0 || s.Band != [2]float64{} || s.NoiseModel == ColouredNoise ||
+		s.Times != nil || s.Errors != nil || s.Groups != nil {
+		return errors.New("ram: times, errors, groups, known frequencies, a band and coloured noise are for samples " +
+			"in time, not for an array")
+	}
+	return nil
+}
