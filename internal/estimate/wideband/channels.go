@@ -3,6 +3,7 @@ package wideband
 import (
 	"context"
 	"math"
+	"math/bits"
 	"math/cmplx"
 	"slices"
 )
@@ -17,32 +18,39 @@ type input struct {
 	corrections []complex128
 }
 
-// A survey sums up one channel's finite samples.
+// A survey sums up one channel.
 type survey struct {
 	low, high float64
-	finite    int
+	missing   int    // samples that are not finite
 	clipped   int    // samples that repeat the one before, at the largest size so far
-	hash      uint64 // FNV-1a over whole samples, with a shift that carries their high bits down
+	hash      uint64 // of all the samples in order, to find copies
 	last      float64
 }
 
 func (s *survey) add(block []float64) {
+	hash, last := s.hash, s.last
 	for _, x := range block {
-		if x-x != 0 { // NaN or infinite
-			continue
+		if !(x > s.low && x < s.high) {
+			s.extreme(x, last)
 		}
-		if x < s.low || x > s.high {
-			if math.Abs(x) > max(-s.low, s.high)*(1+clipMargin) {
-				s.clipped = 0
-			}
-			s.low, s.high = min(s.low, x), max(s.high, x)
-		} else if x == s.last && math.Abs(x) >= max(-s.low, s.high)*(1-clipMargin) {
-			s.clipped++
-		}
-		s.finite++
-		s.hash = (s.hash ^ s.hash>>32 ^ math.Float64bits(x)) * 1099511628211
-		s.last = x
+		hash, last = bits.RotateLeft64(hash, 7)*5+math.Float64bits(x), x
 	}
+	s.hash, s.last = hash, last
+}
+
+// extreme takes a sample that is not inside the range so far.
+func (s *survey) extreme(x, last float64) {
+	reach := max(-s.low, s.high)
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		s.missing++
+		return
+	case math.Abs(x) > reach*(1+clipMargin):
+		s.clipped = 0
+	case x == last && math.Abs(x) >= reach*(1-clipMargin):
+		s.clipped++
+	}
+	s.low, s.high = min(s.low, x), max(s.high, x)
 }
 
 // swing returns half the range of the samples.
@@ -88,7 +96,7 @@ func (r *Result) usableChannels(ctx context.Context, x Samples, gains []complex1
 	for c, s := range surveys {
 		twin := slices.IndexFunc(in.channels, func(d int) bool { return surveys[d].hash == s.hash })
 		switch {
-		case s.finite < length/2:
+		case s.missing > length/2:
 			r.warn("channel %d was left out: most of its samples are not finite", c+1)
 		case levels[c] <= deadLevel*typical:
 			r.warn("channel %d was left out: it is silent", c+1)

@@ -1,6 +1,7 @@
 package wideband
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,6 +19,7 @@ type solution struct {
 	directions []r3.Vec
 	misfit     float64
 	freedom    float64     // the number of real entries, less that of the powers fitted
+	diffuse    float64     // the share of a band's power that is diffuse, on average
 	normal     []float64   // the Gauss-Newton matrix of steps along the directions' tangents
 	slopes     [][]float64 // each band's part of the right side
 }
@@ -25,15 +27,12 @@ type solution struct {
 // dispersion returns the misfit over the most that chance gives on average.
 func (s *solution) dispersion() float64 { return s.misfit / max(s.freedom, 1) }
 
-// sources adds sources one at a time, each where the misfit falls fastest, and refits all directions.
+// search adds sources one at a time, each where the misfit falls fastest, and refits all directions.
 //
 // With no count, a source must lower the misfit by more than chance would. Echoes and an array's errors do that too,
 // so the last source listed must also rival the strongest, or explain much of the misfit that was left.
-func (f *fitter) sources(scan *array.Scan, count int, falseAlarm float64, warn warner) []estimate {
-	most := min(len(f.g.Sensors)-1, maxSources)
-	if count > 0 {
-		most = count
-	}
+func (f *fitter) search(scan *array.Scan, count int, falseAlarm float64) *solution {
+	most := cmp.Or(count, f.capacity())
 	// Each band's power takes up a χ² of one degree half the time. This gamma has their sum's mean and variance.
 	chance := distuv.Gamma{Alpha: float64(max(len(f.bands), leastChanceBands)) / 5, Beta: 0.4}
 	threshold := chance.Quantile(1 - max(falseAlarm/float64(len(scan.Cosines)), tiny))
@@ -55,15 +54,11 @@ func (f *fitter) sources(scan *array.Scan, count int, falseAlarm float64, warn w
 			kept = next
 		}
 	}
-	if kept.dispersion() > poorFit && len(kept.directions) > 0 {
-		warn("plane waves and diffuse noise leave %.0f times the misfit of chance: "+
-			"echoes, near sources or errors of the array may hide weaker sources", kept.dispersion())
-	}
-	if count == 0 && len(kept.directions) == most && most > 1 {
-		warn("%d sources are the most that are sought with %d sensors; there may be more", most, len(f.g.Sensors))
-	}
-	return f.estimates(kept)
+	return kept
 }
+
+// capacity returns the most sources that are sought when the count is unknown.
+func (f *fitter) capacity() int { return min(len(f.g.Sensors)-1, maxSources) }
 
 // steepest returns the direction of the scan at which a new source would lower the misfit most, with the others'
 // powers held.
@@ -105,6 +100,7 @@ func (f *fitter) linearise(directions []r3.Vec) *solution {
 		w := &f.bands[b]
 		s.misfit += f.solve(w, directions)
 		s.freedom += float64(m*m - len(f.solver.free))
+		s.diffuse += floats.Sum(f.solver.x[1:backgrounds]) / (floats.Sum(f.solver.x) + tiny) / float64(len(f.bands))
 		slope := make([]float64, n)
 		rows = rows[:0]
 		for i := range n {
@@ -178,13 +174,14 @@ func (f *fitter) refine(directions []r3.Vec) *solution {
 }
 
 // estimates gives each direction a covariance: the sandwich over the bands, which holds whatever the misfit's cause,
-// or, where a source has too few bands for that, the usual one. Misfit beyond chance is mostly echoes. Their pull is
-// partly the same in every band, so it widens the errors further.
+// or, where a source has too few bands for that, the usual one. Diffuse sound and misfit beyond chance are both signs
+// of echoes, whose pull is partly the same in every band, so they widen the errors further.
 func (f *fitter) estimates(s *solution) []estimate {
 	each := f.g.Parameters()
 	n := each * len(s.directions)
 	found := make([]estimate, len(s.directions))
 	u, ok := s.factor(n, ridge)
+	inflation := bandInflation + echoInflation*max(s.diffuse, 1-1/max(s.dispersion(), 1))
 	for k, v := range s.directions {
 		found[k] = estimate{v, [2][2]float64{{math.Inf(1)}}}
 		if !ok {
@@ -199,7 +196,6 @@ func (f *fitter) estimates(s *solution) []estimate {
 			copy(usual[i][:], inverse[i][k*each:][:each])
 			vec.Scale(usual[i][:], s.dispersion())
 		}
-		inflation := bandInflation + echoInflation*max(0, 1-1/s.dispersion())
 		for _, slope := range s.slopes {
 			addOuter(&sandwich, inflation, [2]float64{vec.DotReal(inverse[0], slope), vec.DotReal(inverse[1], slope)})
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
@@ -50,9 +52,13 @@ type spectra struct {
 	sensors          int
 	windows, skipped int
 
-	sums    []complex128 // for each band, the upper triangle of Σ conj(x)·xᵀ
+	sums    []complex128 // for each band, the upper triangle of Σ x·xᴴ
 	totals  []level
 	squares []float64 // for each band, the sum of each window's power squared
+
+	// batch holds cells not yet in sums, by band, sensor, window and bin: long products are much faster.
+	batch   []complex128
+	batched int // cells of each band and sensor
 
 	zones            zoneSample
 	compared, jumped int // times that a band was compared with its past, and that its power had jumped
@@ -69,14 +75,14 @@ func (t transform) analyse(ctx context.Context, in *input) (*spectra, error) {
 	s := &spectra{
 		transform: t, sensors: m, sums: make([]complex128, t.bands*m*m), totals: make([]level, t.bands),
 		squares: make([]float64, t.bands), cells: make([]complex128, t.bands*zoneWindows*bandBins*m),
-		zones: newZoneSample(m),
+		zones: newZoneSample(m), batch: make([]complex128, t.bands*m*batchCells),
 	}
 	for range jumpWindows + jumpLag {
 		s.recent = append(s.recent, make([]level, t.bands))
 	}
-	w := &window{
-		plan: fft.For(t.size), samples: make([]float64, t.size), bins: make([]complex128, t.bands*bandBins+2),
-		pair: make([]complex128, t.size), joint: make([]complex128, t.size),
+	w := &window{plan: fft.For(t.size), pair: make([]complex128, t.size), joint: make([]complex128, t.size)}
+	for j := range w.samples {
+		w.samples[j], w.bins[j] = make([]float64, t.size), make([]complex128, t.bands*bandBins+2)
 	}
 	_, length := in.Dims()
 	for start := 0; start+t.size <= length; start += t.size / 2 {
@@ -97,76 +103,100 @@ func (t transform) analyse(ctx context.Context, in *input) (*spectra, error) {
 		}
 		s.windows++
 	}
+	s.flush()
 	return s, nil
 }
 
 // window is the working memory for one window's transforms.
 type window struct {
-	plan              *fft.Plan
-	samples           []float64
-	pair, joint, bins []complex128
+	plan        *fft.Plan
+	samples     [2][]float64
+	pair, joint []complex128
+	bins        [2][]complex128
 }
 
 // load transforms the window at start, two real channels at a time, and reports whether all its samples are finite.
 func (s *spectra) load(w *window, in *input, start int) bool {
-	parts, shrink := vec.Floats(w.pair), 1/in.scale
 	for first := 0; first < s.sensors; first += 2 {
 		pair := in.channels[first:min(first+2, s.sensors)]
-		clear(parts)
+		clear(w.samples[1])
 		for j, channel := range pair {
-			in.Read(w.samples, channel, start)
-			for i, x := range w.samples {
-				parts[2*i+j] = x * shrink
-			}
+			in.Read(w.samples[j], channel, start)
 		}
+		interleave(w.pair, w.samples[0], w.samples[1], 1/in.scale)
 		w.plan.Transform(w.joint, w.pair)
 		if sum := w.joint[0]; sum-sum != 0 {
 			return false
 		}
+		separate(w.bins[0], w.bins[1], w.joint, s.firstBin-1)
 		for j := range pair {
-			factor, sign := in.corrections[first+j]*[2]complex128{0.5, -0.5i}[j], float64(1-2*j)
-			for i := range w.bins {
-				k := s.firstBin - 1 + i
-				w.bins[i] = factor * (w.joint[k] + vec.Times(sign, vec.Conj(w.joint[s.size-k])))
+			if c := in.corrections[first+j]; c != 1 {
+				cmplxs.Scale(c, w.bins[j])
 			}
-			s.taper(first+j, w.bins)
+			s.taper(first+j, w.bins[j])
 		}
 	}
 	return true
+}
+
+func interleave(dst []complex128, x, y []float64, scale float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = complex(scale*x[i], scale*y[i])
+	}
+}
+
+// separate sets x and y to the transforms, from bin first on, of the real and imaginary parts of a sequence.
+func separate(x, y, joint []complex128, first int) {
+	for i := range x {
+		a, b := joint[first+i], joint[len(joint)-first-i]
+		x[i] = complex(0.5*(real(a)+real(b)), 0.5*(imag(a)-imag(b)))
+		y[i] = complex(0.5*(imag(a)+imag(b)), 0.5*(real(b)-real(a)))
+	}
 }
 
 // taper stores a sensor's cells. It applies the Hann window to the plain transform, whose neighbouring bins also
 // give the frequency that a cell really holds (Auger and Flandrin's reassignment). A tone between bins would
 // otherwise seem to come from a different direction in each.
 func (s *spectra) taper(sensor int, bins []complex128) {
-	for b := range s.bands {
-		cells := s.latest(b)
-		var l level
+	m, cells, levels := s.sensors, s.cells, s.recent[0]
+	at := s.windows%zoneWindows*bandBins*m + sensor
+	for b := range levels {
+		y := (*[bandBins + 2]complex128)(bins[b*bandBins:])
+		batch := (*[bandBins]complex128)(s.batch[(b*m+sensor)*batchCells+s.batched:])
+		l := levels[b]
 		for i := range bandBins {
-			y := bins[b*bandBins+i:][:3]
-			x := vec.Times(0.5, y[1]) - vec.Times(0.25, y[0]+y[2])
-			cells[i*s.sensors+sensor] = x
+			x := vec.Times(0.5, y[i+1]) - vec.Times(0.25, y[i]+y[i+2])
+			cells[at+i*m], batch[i] = x, x
 			power := vec.Abs2(x)
-			l.add(level{power, vec.Inner(x, y[0]-y[2])/4 + power*(float64(i)-(bandBins-1)/2.0)})
+			l.power += power
+			l.moment += 0.25*vec.Inner(x, y[i]-y[i+2]) + power*(float64(i)-(bandBins-1)/2.0)
 		}
-		s.recent[0][b].add(l)
+		levels[b] = l
+		at += zoneWindows * bandBins * m
 	}
-}
-
-// latest returns the current window's cells in a band.
-func (s *spectra) latest(b int) []complex128 {
-	n := bandBins * s.sensors
-	return s.cells[(b*zoneWindows+s.windows%zoneWindows)*n:][:n]
 }
 
 func (s *spectra) accumulate() {
-	m := s.sensors
 	for b, l := range s.recent[0] {
-		cells := s.latest(b)
-		dense.AddGram(s.sums[b*m*m:][:m*m], 1, cells, cells, bandBins, m)
 		s.totals[b].add(l)
 		s.squares[b] += l.power * l.power
 	}
+	if s.batched += bandBins; s.batched == batchCells {
+		s.flush()
+	}
+}
+
+// flush adds the batch to the sums.
+func (s *spectra) flush() {
+	m := s.sensors
+	products := make([]complex128, m)
+	for row := 0; row < s.bands*m && s.batched > 0; row++ {
+		cells, i := s.batch[row*batchCells:], row%m
+		vec.Dots(products[i:], cells[:s.batched], cells, batchCells)
+		cmplxs.Add(s.sums[row*m:][i:m], products[i:])
+	}
+	s.batched = 0
 }
 
 // levelOver returns a band's level over some windows that ended lag windows ago.
@@ -211,16 +241,14 @@ func (s *spectra) keepZones() {
 	}
 	n := zoneWindows * bandBins * s.sensors
 	for b := range s.bands {
-		l := s.levelOver(b, zoneWindows, 0)
-		wavenumber, ok := s.wavenumberOf(b, l)
-		if !ok {
-			continue
-		}
-		fresh := 1.0
+		l, fresh := s.levelOver(b, zoneWindows, 0), 1.0
 		if s.run >= 2*zoneWindows {
 			fresh = l.power / (l.power + s.levelOver(b, zoneWindows, zoneWindows).power)
 		}
-		if fresh > leastFresh {
+		if !(fresh > leastFresh) {
+			continue
+		}
+		if wavenumber, ok := s.wavenumberOf(b, l); ok {
 			z := zone{band: b, window: s.windows, wavenumber: wavenumber, fresh: fresh}
 			s.zones.offer(z, s.cells[b*n:][:n], l.power)
 		}
@@ -232,6 +260,7 @@ type band struct {
 	wavenumber float64      // in radians a metre
 	covariance []complex128 // scaled so that the bands' diagonals sum to each channel's variance
 	snapshots  float64      // the number of independent ones that would be as good
+	steady     bool         // its power hardly varies
 }
 
 // usableBands returns the bands that hold sound of their own.
@@ -251,10 +280,29 @@ func (s *spectra) usableBands() (bands []band) {
 		}
 		r := s.sums[b*m*m:][:m*m]
 		dense.Mirror(r, m)
-		vec.Conjugate(r)
 		vec.Scale(vec.Floats(r), 2/(hannEnergy*size*size*float64(s.windows-s.skipped)))
 		// A few loud windows count as few, however many quiet ones there are.
-		bands = append(bands, band{wavenumber, r, total.power * total.power / s.squares[b] * bandBins / overlap})
+		windows := total.power * total.power / s.squares[b]
+		steady := windows > steadyWindows*float64(s.windows-s.skipped)
+		bands = append(bands, band{wavenumber, r, windows * bandBins / overlap, steady})
 	}
 	return bands
+}
+
+// steadySound reports whether many of the bands in which m sensors hear the same sound are steady.
+func steadySound(bands []band, m int) bool {
+	var heard, steady float64
+	for _, b := range bands {
+		var trace, own float64
+		for i := range m {
+			p := real(b.covariance[i*m+i])
+			trace, own = trace+p, own+p*p
+		}
+		if vec.Energy(b.covariance)-own > leastCoherence*leastCoherence*(trace*trace-own) {
+			if heard++; b.steady {
+				steady++
+			}
+		}
+	}
+	return steady > steadyBands*heard
 }

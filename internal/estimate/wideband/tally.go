@@ -109,13 +109,14 @@ func (t *tally) peaks(ctx context.Context, share float64) (peaks []peak) {
 	return peaks
 }
 
-// sources returns the peaks that stand out, or the highest count of them if that is given.
-func (t *tally) sources(ctx context.Context, count int, falseAlarm float64, warn warner) (found []estimate) {
+// sources returns the peaks that stand out, or the highest count of them if that is given. It also reports
+// whether a peak was left out only for the height of its background.
+func (t *tally) sources(ctx context.Context, count int, falseAlarm float64) (found []estimate, doubtful bool) {
 	share, most := peakShare, maxSources
 	if count > 0 {
 		share, most = 0, count
 	}
-	peaks, doubtful := t.peaks(ctx, share), false
+	peaks := t.peaks(ctx, share)
 	for i, p := range peaks {
 		if len(found) == most || p.height < share*peaks[0].height || ctx.Err() != nil {
 			break
@@ -129,10 +130,7 @@ func (t *tally) sources(ctx context.Context, count int, falseAlarm float64, warn
 			doubtful = true
 		}
 	}
-	if doubtful && len(found) > 0 {
-		warn("reverberation or noise leaves weaker directions in doubt; there may be more sources")
-	}
-	return found
+	return found, doubtful
 }
 
 // shoulder reports whether no valley parts p from the higher peak q.

@@ -18,6 +18,7 @@ const (
 	mostZones     = 1 << 14
 	largestWindow = 1 << 18
 	surveyBlock   = 1 << 12
+	batchCells    = 16 * bandBins
 	pollEvery     = 256 // directions between looks at the context
 
 	// These keep divisions and factorisations defined. Derived from double precision.
@@ -52,7 +53,7 @@ const (
 	// windowTransits is the least ratio of a window to the time that a wave takes to cross the array. Derived: it
 	// keeps over 99% of a plane wave's power in one vector of a band.
 	windowTransits = 32
-	// The band has from about leastBins to mostBins bins, so that infrasound and ultrasound get fitting windows. Budget.
+	// The band has about leastBins to mostBins bins, so that the window suits infrasound and ultrasound. Budget.
 	leastBins, mostBins = 48, 384
 	// A zone is bandBins by zoneWindows cells. More tests rank one better, and is less often one source's alone. Trial.
 	bandBins, zoneWindows = 3, 2
@@ -66,6 +67,10 @@ const (
 	// A sound is sparse if sparseShare of the comparisons jump. Trial: Gaussian noises gave at most 0.002, and
 	// talkers in rooms at least 0.05.
 	jumpWindows, jumpLag, jumpRatio, sparseShare = 4, 8, 6, 0.01
+	// A band holds sound if its RMS coherence passes leastCoherence, and is steady if its windows count as
+	// steadyWindows of their number; Gaussian noise has 0.65 or more. With steadyBands of those that hold sound steady,
+	// the fit is tried first. Less would send talkers in noisy rooms there, where votes do better. Trial.
+	leastCoherence, steadyWindows, steadyBands = 0.55, 0.6, 0.35
 )
 
 // Scans, in direction cosines.
@@ -86,8 +91,9 @@ const (
 	// A zone votes if one vector holds rankOneShare of its power, a plane wave fits planeWaveShare of that vector,
 	// and no other direction reaches aliasShare of that fit. Higher gives fewer, cleaner votes.
 	rankOneShare, planeWaveShare, aliasShare = 0.85, 0.85, 0.85
-	// leastFresh drops zones that are fading, which are mostly reverberation. A steady sound has ½.
-	leastFresh = 0.4
+	// leastFresh drops zones that are not rising, which hold more reverberation. A steady sound has ½ on average,
+	// so more would leave it no votes.
+	leastFresh = 0.65
 	// The kernel is kernelBeams of a beamwidth, within these bounds. Wider merges sources, and narrower lets echoes
 	// split them.
 	kernelBeams, narrowestKernel, widestKernel = 0.12, 0.04, 0.07
@@ -121,8 +127,8 @@ const (
 	// The last source listed has rivalShare of the strongest one's gain, or explainedShare of the misfit that remains,
 	// and lookAhead sources are tried past it. Lower shares list echoes. Trial.
 	rivalShare, explainedShare, lookAhead = 0.6, 0.7, 3
-	// bandInflation widens the variances for the correlation of neighbouring bands. Up to echoInflation is added as
-	// the misfit passes that of chance. Trial, for the standard errors' coverage.
+	// bandInflation widens the variances for the correlation of neighbouring bands. Up to echoInflation is added for
+	// the signs of echoes. Trial, for the standard errors' coverage.
 	bandInflation, echoInflation = 2, 25
 	// leastChanceBands keeps the gamma's tail above the true one when there are few bands. Derived.
 	leastChanceBands = 5

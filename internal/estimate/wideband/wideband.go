@@ -12,6 +12,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -156,7 +157,7 @@ type estimate struct {
 	covariance [2][2]float64
 }
 
-// locate chooses the method and lists the sources. If the context ends, it stops early with a wrong answer.
+// locate lists the sources. If the context ends, it stops early with a wrong answer.
 func (r *Result) locate(ctx context.Context, s *spectra, o Options, scale float64) {
 	g := r.Geometry
 	beam := o.Speed / r.Band[1] / g.Aperture
@@ -165,18 +166,8 @@ func (r *Result) locate(ctx context.Context, s *spectra, o Options, scale float6
 		r.warn("the array is %.0f wavelengths wide at %.4g Hz, too many to scan fully: choose a lower band",
 			1/beam, r.Band[1])
 	}
-	scan := g.Scan(step)
 	f := newFitter(ctx, g, r.bands)
-
-	var found []estimate
-	if s.sparse() {
-		found = newTally(g, castVotes(ctx, g, scan, s), beam).sources(ctx, o.Count, o.FalseAlarm, r.warn)
-	}
-	if len(found) >= max(o.Count, 1) {
-		r.Method = Votes
-	} else {
-		found = f.sources(scan, o.Count, o.FalseAlarm, r.warn)
-	}
+	found := r.choose(s, f, g.Scan(step), beam, o)
 	if len(found) < o.Count {
 		r.warn("the recording shows only %d of the %d sources asked for", len(found), o.Count)
 	}
@@ -196,7 +187,34 @@ func (r *Result) locate(ctx context.Context, s *spectra, o Options, scale float6
 	slices.SortStableFunc(r.Sources, func(a, b Source) int { return cmp.Compare(b.Amplitude, a.Amplitude) })
 }
 
-type warner func(format string, args ...any)
+// choose finds the sources by the method that suits the sound. Steady noises that overlap vote for directions between
+// them, so where they accompany a talker the fit is preferred, if it is good.
+func (r *Result) choose(s *spectra, f *fitter, scan *array.Scan, beam float64, o Options) []estimate {
+	ctx, g := f.ctx, r.Geometry
+	fit := sync.OnceValue(func() *solution { return f.search(scan, o.Count, o.FalseAlarm) })
+	mixed := s.sparse() && steadySound(r.bands, len(g.Sensors)) && len(fit().directions) > 0
+	if s.sparse() && (!mixed || fit().dispersion() > 1) {
+		found, doubtful := newTally(g, castVotes(ctx, g, scan, s), beam).sources(ctx, o.Count, o.FalseAlarm)
+		if len(found) >= max(o.Count, 1) {
+			if r.Method = Votes; doubtful {
+				r.warn("reverberation or noise leaves weaker directions in doubt; there may be more sources")
+			}
+			if mixed {
+				r.warn("steady noise and changing sound are mixed; several steady noises can give a false source")
+			}
+			return found
+		}
+	}
+	count := len(fit().directions)
+	if count > 0 && fit().dispersion() > poorFit {
+		r.warn("plane waves and diffuse noise leave %.0f times the misfit of chance: echoes, near sources or "+
+			"errors of the array may hide a source or add one", fit().dispersion())
+	}
+	if o.Count == 0 && count > 1 && count == f.capacity() {
+		r.warn("%d sources are the most that are sought with %d sensors; there may be more", count, len(g.Sensors))
+	}
+	return f.estimates(fit())
+}
 
 func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))

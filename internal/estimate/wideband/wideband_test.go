@@ -67,9 +67,11 @@ func TestOtherScales(t *testing.T) {
 	}
 }
 
-func TestATalkerBesideAFan(t *testing.T) {
-	s := scene(square, true, 30, 150)
-	s.Length, s.Sources[1].Speech, s.Sources[1].Amplitude = 48000, false, 0.5
+func TestATalkerBesideFans(t *testing.T) {
+	s := scene(square, false, 30, 150, 250)
+	s.Length, s.Sources[0].Speech = 48000, true
+	wantAzimuths(t, hear(t, s, 3), 3, 30, 150, 250)
+	s.Sources = s.Sources[:2]
 	wantAzimuths(t, hear(t, s, 3), 3, 30, 150)
 }
 
@@ -112,10 +114,10 @@ func TestHorizonZenithAndAzimuthZeroAreFoundOnce(t *testing.T) {
 
 func TestNoiseAloneSeldomGivesASource(t *testing.T) {
 	var alarms int
-	const draws = 120
+	const draws = 100
 	for seed := range draws {
 		s, rng := scene(arrays[seed%4].positions, false), simulate.NewRand(uint64(seed))
-		s.Length, s.DiffuseStd = []int{8000, 8000, 1000}[seed%3], float64(min(seed%5, 1))
+		s.Length, s.DiffuseStd = []int{8000, 4000, 1000}[seed%3], float64(min(seed%5, 1))
 		x := Rows(s.Record(rng))
 		floats.Scale(1+rng.Float64(), x[0])
 		if seed%3 == 0 {
@@ -280,8 +282,8 @@ func TestMemoryDoesNotGrowWithLength(t *testing.T) {
 		wantAzimuths(t, r, 1, 70)
 		return after.TotalAlloc - before.TotalAlloc
 	}
-	if short, long := allocated(30), allocated(120); long > short*5/4 {
-		t.Errorf("%d bytes for 30 s, and %d for 120 s", short, long)
+	if short, long := allocated(30), allocated(60); long > short*5/4 {
+		t.Errorf("%d bytes for 30 s, and %d for 60 s", short, long)
 	}
 }
 

@@ -1,13 +1,10 @@
 package wideband
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
@@ -82,33 +79,41 @@ type vote struct {
 
 // castVotes returns a vote for each zone that one plane wave fits, and no other.
 func castVotes(ctx context.Context, g *array.Geometry, scan *array.Scan, s *spectra) (votes []vote) {
-	zones := s.zones.kept
-	slices.SortStableFunc(zones, func(a, b zone) int { return cmp.Compare(a.band, b.band) })
+	byBand := make([][]*zone, s.bands)
+	for i, z := range s.zones.kept {
+		byBand[z.band] = append(byBand[z.band], &s.zones.kept[i])
+	}
 	m, directions := len(g.Sensors), len(scan.Cosines)
-	table, beams, match := make([]complex128, directions*m), make([]complex128, directions), make([]float64, directions)
-	scratch := make([]complex128, m)
-	for i, z := range zones {
-		if ctx.Err() != nil {
-			return nil
-		}
-		if i == 0 || z.band != zones[i-1].band {
-			for d, v := range scan.Cosines {
-				steer(table[d*m:][:m], g, s.wavenumber*s.centre(z.band), v)
+	// The table of responses turns by the same phases from each band to the next.
+	table, turn := make([]complex128, directions*m), make([]complex128, directions*m)
+	for d, v := range scan.Cosines {
+		steer(table[d*m:], g, s.wavenumber*s.centre(0), v)
+		steer(turn[d*m:], g, s.wavenumber*bandBins, v)
+	}
+	beams, match, scratch := make([]complex128, directions), make([]float64, directions), make([]complex128, m)
+	votes = make([]vote, 0, len(s.zones.kept))
+	for _, zones := range byBand {
+		for _, z := range zones {
+			if ctx.Err() != nil {
+				return nil
+			}
+			vec.Dots(beams, z.phases, table, m)
+			best, most := 0, 0.0
+			for d, beam := range beams {
+				if match[d] = vec.Abs2(beam); match[d] > most {
+					best, most = d, match[d]
+				}
+			}
+			if aliased(scan, match, best) {
+				continue
+			}
+			if v, fit := z.refine(g, scan.Cosines[best], scratch); fit > planeWaveShare && r3.Norm(v) < farthestVote {
+				// Higher frequencies fix a direction better, and a sound's onset arrives before its echoes.
+				weight := z.wavenumber * z.fresh * z.fresh * (fit - planeWaveShare)
+				votes = append(votes, vote{v, tilt(g, v), weight, z.window})
 			}
 		}
-		vec.Dots(beams, z.phases, table, m)
-		clear(match)
-		vec.AddPower(match, beams)
-		best := floats.MaxIdx(match)
-		if aliased(scan, match, best) {
-			continue
-		}
-		v, fit := z.refine(g, scan.Cosines[best], scratch)
-		if fit > planeWaveShare && r3.Norm(v) < farthestVote {
-			// Higher frequencies fix a direction better, and a sound's onset arrives before its echoes.
-			weight := z.wavenumber * z.fresh * z.fresh * (fit - planeWaveShare)
-			votes = append(votes, vote{v, tilt(g, v), weight, z.window})
-		}
+		vec.Mul(table, table, turn)
 	}
 	return votes
 }
