@@ -3,6 +3,7 @@ package wideband
 import (
 	"context"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -125,7 +126,7 @@ func (s *spectra) load(w *window, in *input, start int) bool {
 		}
 		interleave(w.pair, w.samples[0], w.samples[1], 1/in.scale)
 		w.plan.Transform(w.joint, w.pair)
-		if sum := w.joint[0]; sum-sum != 0 {
+		if sum := w.joint[0]; cmplx.IsNaN(sum) || cmplx.IsInf(sum) {
 			return false
 		}
 		separate(w.bins[0], w.bins[1], w.joint, s.firstBin-1)

@@ -140,7 +140,8 @@ func TestStandardErrorsMatchTheErrors(t *testing.T) {
 				s.NoiseStd, s.Echoes = 0.1, 0.7
 			}
 			source, miss := nearest(hear(t, s, seed), 50+float64(seed))
-			squares += math.Pow(miss/source.AzimuthStderr, 2) / draws
+			z := miss / source.AzimuthStderr
+			squares += z * z / draws
 		}
 		if rms := math.Sqrt(squares); !(rms > 0.4 && rms < 1.4) {
 			t.Errorf("speech %v: the RMS error is %.2f standard errors", speech, rms)
@@ -249,7 +250,7 @@ func TestOddDataGivesFiniteAnswers(t *testing.T) {
 			p.Fatal(err)
 		}
 		for _, s := range r.Sources {
-			if sum := s.Amplitude + s.SNR + r.NoiseStd + r3.Norm(s.Direction); sum-sum != 0 {
+			if sum := s.Amplitude + s.SNR + r.NoiseStd + r3.Norm(s.Direction); math.IsNaN(sum) || math.IsInf(sum, 0) {
 				p.Fatalf("%+v", s)
 			}
 		}
