@@ -10,7 +10,6 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
-	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
@@ -22,14 +21,13 @@ func fixesLevels(d *fit.Data) bool {
 
 // uneven reports whether a fit leaves more at some sensors than at others, beyond chance and their leverage.
 func uneven(d *fit.Data, f *fit.Fit) bool {
-	m, k := d.Samples, len(f.Lines)
-	factor := d.GramFactor(f)
-	if !fixesLevels(d) || factor == nil {
+	if !fixesLevels(d) {
 		return false
 	}
-	factor = slices.Clone(factor)
-	adjoint := model.Matrix(d.OwnAtoms(f.Lines).Conjugate(), k).RawCMatrix().Data
-	dense.Forward(factor, k, adjoint, m)
+	m, k, adjoint := d.Samples, len(f.Lines), orthonormalAdjoint(d, f)
+	if adjoint == nil {
+		return false
+	}
 	var statistic float64
 	for i := range m {
 		spare := 1 - model.RowEnergy(adjoint, i, m)

@@ -56,8 +56,13 @@ func misfitOf(d *fit.Data, f *fit.Fit) (m misfit) {
 	last := m.parts[len(m.parts)-1]
 	s.rows = k
 	m.rank = min(len(m.parts), max(1, s.above(last.energy/last.freedom, d.Snapshots)))
-	for j := range m.rank { // the directions were fitted to the strong parts
-		m.parts[j].freedom = max(0.5, spare-float64(d.Dims*k)/float64(2*m.rank))
+	// Each strong part pays for one direction, and the strongest for all that add nothing to the rank.
+	for j := range m.rank {
+		directions := 1
+		if j == 0 {
+			directions += k - m.rank
+		}
+		m.parts[j].freedom = max(0.5, spare-float64(d.Dims*directions)/2)
 	}
 	return m
 }

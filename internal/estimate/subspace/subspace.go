@@ -111,17 +111,17 @@ func (a *Array) suspects(f *fit.Fit, m misfit) bool {
 	if _, evidence := m.estimate(); evidence > tuning.GhostEvidence || k >= d.Samples-1 || uneven(d, f) {
 		return true
 	}
+	weakest, level := slices.Min(d.Contributions(f)), f.Variance*float64(d.Parts)
+	if fixesLevels(d) && weakest < tuning.FaintSource*level*float64(d.Snapshots) {
+		return true
+	}
 	if m.rank >= k || m.rank == 0 {
 		return false
 	}
-	// Lines that add nothing to the rank are coherent sources if they pass the test in the strong parts alone.
-	var energy, freedom float64
-	for _, p := range m.parts[:m.rank] {
-		energy, freedom = energy+p.energy, freedom+2*p.freedom
-	}
-	weakest := slices.Min(d.Contributions(f)) - f.Variance*float64(2*(d.Snapshots-m.rank))
-	chance := a.test.FalseAlarm / detect.Trials(d.Shape, a.test.FalseAlarm)
-	return weakest < energy/freedom*noise.UpperQuantile(float64(2*m.rank), freedom, chance)
+	// Lines that add nothing to the rank are coherent sources if they stand out from the strongest part's residual.
+	chance, freedom := a.test.FalseAlarm/detect.Trials(d.Shape, a.test.FalseAlarm), 2*m.parts[0].freedom
+	threshold := m.parts[0].energy / freedom * noise.UpperQuantile(float64(2*m.rank), freedom, chance)
+	return weakest-level*float64(d.Snapshots-m.rank) < threshold
 }
 
 // shown reports whether the data shows unequal noise or an error, beside a plain fit.
@@ -177,21 +177,32 @@ func (a *Array) findSignal(ctx context.Context) {
 func (a *Array) search(ctx context.Context, columns int, noiseStd float64, hints []model.Line) bool {
 	weighted, t := a.weigh(columns), a.test
 	t.NoiseStd = noiseStd
-	run := func() {
+	if t.Lines > weighted.MostLines() {
+		return false
+	}
+	run := func(t detect.Test) bool {
 		a.Search = search.New(weighted, t)
 		if a.Search.Run(ctx); len(hints) > 0 && !a.Search.Explains(hints) {
 			a.Search.Offer(ctx, hints, make([]float64, len(hints)))
 		}
+		return a.measure(ctx, a.Search.Best().Lines)
 	}
-	if t.Lines > weighted.MostLines() {
-		return false
+	found := run(t)
+	if t.Lines > 0 {
+		return found
 	}
 	// There are at least as many sources as the signal has rank, however few values are left to test them by.
-	if run(); t.Lines == 0 && len(a.Search.Best().Lines) < a.rank {
-		t.Lines = a.rank
-		run()
+	if len(a.Search.Best().Lines) < a.rank {
+		found = run(detect.Test{FalseAlarm: t.FalseAlarm, NoiseStd: noiseStd, Lines: a.rank})
 	}
-	return a.measure(ctx, a.Search.Best().Lines)
+	// No array errs by as much as a source that is left out, so one more that makes the error small is believed.
+	if before := *a; found && !a.small() && a.evidence > tuning.GhostEvidence {
+		t.Lines = len(a.Search.Best().Lines) + 1
+		if !run(t) || !a.small() || a.variances.error > before.variances.error/tuning.ErrorFall {
+			*a = before
+		}
+	}
+	return found
 }
 
 // measure estimates the variances from what some lines leave, and reports whether it could.

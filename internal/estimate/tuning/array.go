@@ -14,6 +14,9 @@ const (
 	// MostError is the relative error past which the data is no longer near plane waves. Higher accepts worse
 	// arrays, and takes more coherent sources for errors. Trial.
 	MostError = 0.4
+	// ErrorFall is the factor by which one more source must cut the variance of such an error. Lower finds more
+	// coherent sources at few sensors, and more ghosts at an array whose positions are wrong. Trial.
+	ErrorFall = 4
 	// RankChance is the chance that noise is taken for one more eigenvector of the signal, and RankQuantile the
 	// same as a quantile of the Tracy-Widom law for complex data. Convention.
 	RankChance, RankQuantile = 1e-3, 1.31
@@ -23,9 +26,15 @@ const (
 	// UnequalChance is the chance that equal noise is examined for a level at each sensor, which costs only time.
 	// Convention.
 	UnequalChance = 1e-3
+	// FaintSource is the energy, in that of one sensor's noise, below which a source may be only a noisy sensor or
+	// two. Higher examines more perfect arrays, which costs time. Trial.
+	FaintSource = 3
 	// LevelSnapshots is the number of snapshots for each sensor from which each may have its own noise level, and
 	// LevelSteps bounds the steps that fit those levels. Trial.
 	LevelSnapshots, LevelSteps = 2, 20
+	// SandwichShare is how much of the sandwich estimate is added to a direction's variance. More covers coupling
+	// better at few sensors, and too well at many. Trial.
+	SandwichShare = 0.4
 	// WatchedLines is the number of lines at which a search is first checked for ghosts; it is checked again each
 	// time they double. Lower stops sooner at an imperfect array, and slows more perfect ones. Trial.
 	WatchedLines = 6
