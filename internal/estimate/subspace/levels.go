@@ -46,9 +46,9 @@ type factors struct {
 	whitened spectrum
 }
 
-// equalise looks for a lower rank than equal noise needs, by giving each sensor its own level. If the Bayesian
-// information criterion prefers one, it returns that rank, and the signal with noise of the mean level at every
-// sensor. Otherwise the spectrum is empty.
+// equalise looks for the lowest rank that explains the data if each sensor has its own noise level. Unless the
+// Bayesian information criterion clearly prefers equal noise, it returns that rank, and the signal with noise of the
+// mean level at every sensor. Otherwise the spectrum is empty.
 func equalise(ctx context.Context, d *fit.Data, s spectrum, rank int) (spectrum, int) {
 	m := d.Samples
 	if !fixesLevels(d) || len(s.energies) < m {
@@ -65,12 +65,13 @@ func equalise(ctx context.Context, d *fit.Data, s spectrum, rank int) (spectrum,
 	}
 	start.whiten()
 	// Past Ledermann's bound, the levels have more unknowns than the covariance has values.
-	for ; start.rank < rank && (m-start.rank)*(m-start.rank) > m && ctx.Err() == nil; start.rank++ {
+	for ; start.rank <= rank && (m-start.rank)*(m-start.rank) > m && ctx.Err() == nil; start.rank++ {
 		if !start.promising() {
 			continue
 		}
 		x := start
-		if x.fit(ctx); x.whitened.rank(d.Snapshots) == x.rank && x.criterion(m) < equal.criterion(1) {
+		x.fit(ctx)
+		if x.whitened.rank(d.Snapshots) == x.rank && x.criterion(m) < equal.criterion(1)+tuning.GhostEvidence {
 			return x.equalised(), x.rank
 		}
 	}

@@ -18,8 +18,6 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
-	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // Array is the state of an estimate that allows for an imperfect array. It is not safe for concurrent use.
@@ -35,6 +33,8 @@ type Array struct {
 	even     *fit.Data
 	spectrum spectrum
 	rank     int
+	// least is the number of sources that need no test in the weighted eigenvectors.
+	least int
 
 	variances variances
 	evidence  float64
@@ -71,7 +71,7 @@ func (a *Array) watch(ctx context.Context, plain *search.Search, run func(contex
 	defer stop()
 	stopped, next := false, tuning.WatchedLines
 	plain.Watch = func(f *fit.Fit) {
-		if len(f.Lines) < next || f.Exact {
+		if len(f.Lines) < next || a.exact(f) {
 			return
 		}
 		next = 2 * len(f.Lines)
@@ -89,7 +89,7 @@ func (a *Array) watch(ctx context.Context, plain *search.Search, run func(contex
 
 // replaces reports whether an imperfect array explains the data better than the plain search's last fit.
 func (a *Array) replaces(ctx context.Context, plain *fit.Fit) bool {
-	if plain.Exact || len(plain.Lines) == 0 {
+	if len(plain.Lines) == 0 || a.exact(plain) {
 		return false
 	}
 	m := misfitOf(a.data, plain)
@@ -104,11 +104,17 @@ func (a *Array) replaces(ctx context.Context, plain *fit.Fit) bool {
 	return !a.outnumbered(ctx)
 }
 
+// exact reports whether a fit leaves nothing although it has fewer unknowns than the data has independent values.
+func (a *Array) exact(f *fit.Fit) bool {
+	d, columns := a.data, len(a.data.Raw)/a.data.Samples
+	return f.Exact && len(f.Lines)*(2*columns+d.Dims) < 2*columns*d.Samples
+}
+
 // suspects is a cheap screen, which most perfect arrays pass: it reports whether a plain fit's residual shows an
 // error or unequal noise, or whether some of its lines may have taken those up.
 func (a *Array) suspects(f *fit.Fit, m misfit) bool {
 	d, k := a.data, len(f.Lines)
-	if _, evidence := m.estimate(); evidence > tuning.GhostEvidence || k >= d.Samples-1 || uneven(d, f) {
+	if _, evidence := m.estimate(); evidence > tuning.GhostEvidence || f.Exact || k >= d.Samples-1 || uneven(d, f) {
 		return true
 	}
 	weakest, level := slices.Min(d.Contributions(f)), f.Variance*float64(d.Parts)
@@ -134,109 +140,3 @@ func (a *Array) small() bool { return a.variances.error < tuning.MostError*tunin
 
 // outnumbered reports whether a perfect array with more sources than sensors explains the data too.
 func (a *Array) outnumbered(ctx context.Context) bool { return coarray.Explains(ctx, a.data, a.test) }
-
-// examine searches the signal's eigenvectors, also from some lines, and estimates the error from what is left. It
-// reports whether the data leaves enough freedom for that.
-func (a *Array) examine(ctx context.Context, hints ...model.Line) bool {
-	if a.even == nil {
-		a.findSignal(ctx)
-	}
-	d, s := a.data, a.spectrum
-	if len(s.energies) == 0 || a.rank > d.Samples-2 && a.given == 0 || a.rank == 0 && fixesLevels(d) ||
-		a.test.Lines > 0 && a.test.Lines < a.rank || a.test.Lines > d.MostLines() {
-		return false
-	}
-	a.variances = variances{s.after(a.rank) / float64(d.Samples-a.rank) / float64(max(1, d.Snapshots-a.rank)), 0}
-	a.variances.error = tuning.FirstError * tuning.FirstError
-	if !a.search(ctx, max(1, a.rank), 0, hints) {
-		return false
-	}
-	// With few snapshots, sources can hide among the eigenvalues that stood for the noise until now.
-	columns, known := max(1, a.rank), 0.0
-	if a.even == d {
-		columns = max(columns, s.above(a.variances.noise, d.Snapshots))
-	}
-	if a.given > 0 {
-		known = 1
-	}
-	return a.search(ctx, columns, known, a.Search.Best().Lines)
-}
-
-func (a *Array) findSignal(ctx context.Context) {
-	d := a.data
-	a.even, a.spectrum = d, decompose(d.Raw, d.Samples)
-	a.rank = a.spectrum.rank(d.Snapshots)
-	if s, rank := equalise(ctx, d, a.spectrum, a.rank); len(s.energies) > 0 {
-		a.spectrum, a.rank = s, rank
-		a.even = fit.NewData(fit.Samples{Model: d.Model, Values: s.columns, Snapshots: d.Snapshots})
-	}
-}
-
-// search finds the sources in so many weighted eigenvectors, and updates the variances. It reports whether it found
-// any. The eigenvectors' noise has the given deviation, or 0 to have it estimated.
-func (a *Array) search(ctx context.Context, columns int, noiseStd float64, hints []model.Line) bool {
-	weighted, t := a.weigh(columns), a.test
-	t.NoiseStd = noiseStd
-	if t.Lines > weighted.MostLines() {
-		return false
-	}
-	run := func(t detect.Test) bool {
-		a.Search = search.New(weighted, t)
-		if a.Search.Run(ctx); len(hints) > 0 && !a.Search.Explains(hints) {
-			a.Search.Offer(ctx, hints, make([]float64, len(hints)))
-		}
-		return a.measure(ctx, a.Search.Best().Lines)
-	}
-	found := run(t)
-	if t.Lines > 0 {
-		return found
-	}
-	// There are at least as many sources as the signal has rank, however few values are left to test them by.
-	if len(a.Search.Best().Lines) < a.rank {
-		found = run(detect.Test{FalseAlarm: t.FalseAlarm, NoiseStd: noiseStd, Lines: a.rank})
-	}
-	// No array errs by as much as a source that is left out, so one more that makes the error small is believed.
-	if before := *a; found && !a.small() && a.evidence > tuning.GhostEvidence {
-		t.Lines = len(a.Search.Best().Lines) + 1
-		if !run(t) || !a.small() || a.variances.error > before.variances.error/tuning.ErrorFall {
-			*a = before
-		}
-	}
-	return found
-}
-
-// measure estimates the variances from what some lines leave, and reports whether it could.
-func (a *Array) measure(ctx context.Context, lines []model.Line) bool {
-	f := a.even.Fit(ctx, lines, tuning.Effort{})
-	if f == nil {
-		return false
-	}
-	m := misfitOf(a.even, f)
-	if len(m.parts) == 0 {
-		return false
-	}
-	if a.variances, a.evidence = m.estimate(); a.given > 0 {
-		a.variances = m.given(a.given)
-	}
-	return true
-}
-
-// weigh returns the first few eigenvectors as data, each over the deviation of its entries.
-func (a *Array) weigh(columns int) *fit.Data {
-	m := a.data.Samples
-	values := slices.Clone(a.spectrum.columns[:columns*m])
-	for j := range columns {
-		sampling, array := a.scatter(j)
-		vec.Scale(vec.Floats(values[j*m:][:m]), 1/math.Sqrt(sampling+array))
-	}
-	return fit.NewData(fit.Samples{Model: a.data.Model, Values: values, Snapshots: columns})
-}
-
-// scatter returns the variances that the noise and the array give an entry of an eigenvector. The first grows as
-// the eigenvalue sinks towards those of the noise.
-func (a *Array) scatter(column int) (sampling, array float64) {
-	m, snapshots, energy := float64(a.data.Samples), float64(a.data.Snapshots), a.spectrum.energies[column]
-	level := max(a.variances.noise, a.data.Negligible/(m*snapshots))
-	excess := max(energy/(snapshots*level)-1, math.Sqrt(m/snapshots))
-	return level * (1 + 1/excess) * (1 + 1/excess), a.variances.error * energy / m
-}

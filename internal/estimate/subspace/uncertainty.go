@@ -42,21 +42,21 @@ func (a *Array) uncertainties(ctx context.Context, f *fit.Fit) []fit.Uncertainty
 	return out
 }
 
-// widening returns the factor on a direction's variance for an estimated error, given the ratio of the sandwich
-// estimate to it. The variance assumes errors that are alike at all sensors and as large in gain as in phase. But
+// widening returns the factor on a direction's variance, given the ratio of the sandwich estimate to it.
+// The variance assumes errors that are alike at all sensors and as large in gain as in phase. But
 // only phase moves a direction, and is usually the larger; and coupling falls on the outer sensors, which move it
-// most. The size of the phases' errors rests on few sensors, so two standard errors need Student's quantile.
+// most. An estimate of the error rests on few sensors, so two standard errors need Student's quantile.
 func (a *Array) widening(f *fit.Fit, ratio float64) float64 {
-	if a.given > 0 {
-		return 1
-	}
 	var share float64
 	for j := range a.Search.Snapshots {
 		sampling, array := a.scatter(j)
 		share = max(share, array/(sampling+array))
 	}
-	freedom := max(2, min(f.Freedom, float64(a.data.Samples-1-a.data.Dims)))
-	student := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(distuv.UnitNormal.CDF(2)) / 2
+	student := 1.0
+	if a.given == 0 {
+		freedom := max(2, min(f.Freedom, float64(a.data.Samples-1-a.data.Dims)))
+		student = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(distuv.UnitNormal.CDF(2)) / 2
+	}
 	return 1 + share*(student*student*(1+tuning.SandwichShare*ratio)-1)
 }
 
@@ -132,4 +132,3 @@ func orthonormalAdjoint(d *fit.Data, f *fit.Fit) []complex128 {
 	dense.Forward(factor, k, adjoint, d.Samples)
 	return adjoint
 }
-
