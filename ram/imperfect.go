@@ -19,7 +19,7 @@ func (e *estimator) choose(ctx context.Context) (*search.Search, *subspace.Array
 	if !e.isArray || e.ArrayError != nil && given == 0 {
 		return e.search(ctx, e.Lines), nil
 	}
-	return subspace.Choose(ctx, e.data, e.test(e.Lines), given, e.runSearch)
+	return subspace.Choose(ctx, e.data, e.test(e.Lines), given, e.restartIfCrowded)
 }
 
 // refineImperfect is the rest of refine for an imperfect array. RAM checks the search on the same weighted
@@ -27,6 +27,7 @@ func (e *estimator) choose(ctx context.Context) (*search.Search, *subspace.Array
 func (e *estimator) refineImperfect(ctx context.Context, array *subspace.Array) (*fit.Fit, error) {
 	weighted := *e
 	weighted.data, weighted.Noise = array.Search.Data, Noise{}
+	weighted.restartIfCrowded(ctx, array.Search)
 	if err := weighted.check(ctx, array.Search); err != nil {
 		return nil, err
 	}
@@ -53,6 +54,9 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 	case found.Shown > understated*found.Error:
 		e.warn("the data shows an array error of %.2g, more than the %.2g given, so some sources may be ghosts; "+
 			"leave the error unset to have it estimated", found.Shown, found.Error)
+	case found.Rival > len(found.Lines):
+		e.warn("a perfect array with %d sources, some of them coherent, would fit about as well; "+
+			"if the array is well calibrated, set its error to 0", found.Rival)
 	}
 	if len(found.Lines) < e.Lines {
 		e.warn("%d sources were asked for, but the array can tell only %d apart; ask for fewer", e.Lines, len(found.Lines))

@@ -22,18 +22,19 @@ func (e *estimator) test(count int) detect.Test {
 // search runs the line search, for the given number of lines if it is positive.
 func (e *estimator) search(ctx context.Context, count int) *search.Search {
 	s := search.New(e.data, e.test(count))
-	e.runSearch(ctx, s)
+	s.Run(ctx)
+	e.restartIfCrowded(ctx, s)
 	return s
-}
-
-func (e *estimator) runSearch(ctx context.Context, s *search.Search) {
-	s.Improve(ctx)
-	e.deepen(ctx, s)
 }
 
 // deepen looks for lines that a greedy search cannot pick apart.
 func (e *estimator) deepen(ctx context.Context, s *search.Search) {
-	if s.Unmask(ctx); s.Crowded(e.Noise.known) {
+	s.Unmask(ctx)
+	e.restartIfCrowded(ctx, s)
+}
+
+func (e *estimator) restartIfCrowded(ctx context.Context, s *search.Search) {
+	if s.Crowded(e.Noise.known) {
 		e.restart(ctx, s)
 	}
 }

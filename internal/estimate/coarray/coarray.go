@@ -65,6 +65,7 @@ func Explains(ctx context.Context, d *fit.Data, t detect.Test) bool {
 	}
 	s := newSearch(d, t)
 	s.most = min(s.most, 2*d.Samples) // any more would leave no eigenvalue to the noise, and cost much
+	s.penalty = float64(d.Dims + 1)   // Akaike's, since sources too weak to list still count
 	best := s.run(ctx)
 	return best != nil && isAdequate(d, best.cost, best.unknowns(d.Dims))
 }

@@ -18,6 +18,9 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		if next == nil {
 			break
 		}
+		if s.Watch != nil {
+			s.Watch(next)
+		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
 		if added > 32 && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
 			f, pruned = next, false

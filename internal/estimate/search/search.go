@@ -16,7 +16,7 @@ import (
 // Search is the state of one search. It is not safe for concurrent use.
 type Search struct {
 	*detect.Detector
-	// Watch, if set, is shown each fit that is clearly the best so far.
+	// Watch, if set, is shown the fits from which the search goes on.
 	Watch func(*fit.Fit)
 
 	record   stepwise.Record[*fit.Fit]

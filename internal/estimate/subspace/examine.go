@@ -116,6 +116,14 @@ func (a *Array) search(ctx context.Context, columns int, noiseStd float64, hints
 	return found
 }
 
+// deepen looks for coherent sources that mask each other, and pass for an error until all of them are in.
+func (a *Array) deepen(ctx context.Context) bool {
+	if a.data.Samples <= tuning.FewSamples/2 {
+		a.Search.Deepen(ctx)
+	}
+	return a.measure(ctx, a.Search.Best().Lines)
+}
+
 // measure estimates the variances from what some lines leave, and reports whether it could.
 func (a *Array) measure(ctx context.Context, lines []model.Line) bool {
 	f := a.even.Fit(ctx, lines, tuning.Effort{})

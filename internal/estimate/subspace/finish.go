@@ -16,6 +16,8 @@ type Estimate struct {
 	// Error is the relative RMS error of a sensor's complex gain, as given or estimated. Shown is the estimate where
 	// the data shows an error, and otherwise 0.
 	Error, Shown float64
+	// Rival is the number of sources with which a perfect array explains the data about as well, or 0.
+	Rival int
 }
 
 // Finish returns the search's best lines, converged. Its Fit is nil if they cannot be fitted to the whole data.
@@ -37,7 +39,7 @@ func (a *Array) Finish(ctx context.Context) Estimate {
 	}
 	f.Exact, f.NoiseStd, f.Unresolved = false, math.Sqrt(a.variances.noise), found.Unresolved
 	f.Stated = a.uncertainties(ctx, f)
-	out := Estimate{Fit: f}
+	out := Estimate{Fit: f, Rival: a.rival}
 	if a.evidence > tuning.GhostEvidence {
 		v, _ := misfitOf(a.even, a.even.Fit(ctx, f.Lines, tuning.Effort{})).estimate()
 		out.Shown = math.Sqrt(v.error)

@@ -71,7 +71,10 @@ func equalise(ctx context.Context, d *fit.Data, s spectrum, rank int) (spectrum,
 		}
 		x := start
 		x.fit(ctx)
-		if x.whitened.rank(d.Snapshots) == x.rank && x.criterion(m) < equal.criterion(1)+tuning.GhostEvidence {
+		lower := equal
+		lower.rank = x.rank
+		rival := min(equal.criterion(1)+tuning.GhostEvidence, lower.criterion(1))
+		if x.whitened.rank(d.Snapshots) == x.rank && x.criterion(m) < rival {
 			return x.equalised(), x.rank
 		}
 	}

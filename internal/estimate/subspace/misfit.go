@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
-	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
@@ -16,6 +15,8 @@ type misfit struct {
 	parts []part
 	// rank is the number of parts whose signal stands out from the noise.
 	rank int
+	// identified says that the lines leave each of those some freedom, so that they could not fit just anything.
+	identified bool
 }
 
 // part has the signal's power at one sensor, and the residual's energy and complex degrees of freedom.
@@ -57,6 +58,7 @@ func misfitOf(d *fit.Data, f *fit.Fit) (m misfit) {
 	s.rows = k
 	m.rank = min(len(m.parts), max(1, s.above(last.energy/last.freedom, d.Snapshots)))
 	// Each strong part pays for one direction, and the strongest for all that add nothing to the rank.
+	m.identified = 2*(d.Samples-k) > d.Dims*(k-m.rank+1)
 	for j := range m.rank {
 		directions := 1
 		if j == 0 {
@@ -107,7 +109,7 @@ func (m misfit) given(relative float64) variances {
 // likeliest minimises the cost over a family of variances, whose parameter is a ratio of powers: on a coarse grid
 // that spans double precision, and then by halving the step.
 func (m misfit) likeliest(family func(x float64) variances) variances {
-	const lowest, highest, coarse, finest = 1e-3, 1 / tuning.ExactShare, 10, 1.01
+	const lowest, highest, coarse, finest = 1e-3, 1e30, 100, 1.01
 	best, least := lowest, math.Inf(1)
 	try := func(x float64) {
 		if cost := m.cost(family(x)); cost < least {

@@ -9,7 +9,6 @@ package subspace
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
@@ -38,53 +37,59 @@ type Array struct {
 
 	variances variances
 	evidence  float64
+	rival     int
 }
 
 // Choose runs the plain search, which takes the array as perfect, unless the data shows that it is not or an error
-// is given. It returns that search, or else the Array.
+// is given. It returns that search, or else the Array. It calls restart for a plain search that may be crowded.
 func Choose(
-	ctx context.Context, d *fit.Data, t detect.Test, given float64, run func(context.Context, *search.Search),
+	ctx context.Context, d *fit.Data, t detect.Test, given float64, restart func(context.Context, *search.Search),
 ) (*search.Search, *Array) {
 	plain, a := search.New(d, t), &Array{data: d, test: t, given: given}
 	a.test.NoiseStd = 0
-	if d.TrendTerms > 0 || d.Snapshots == 1 && given == 0 { // in one snapshot, an error is as noise is
-		run(ctx, plain)
-		return plain, nil
-	}
-	if given > 0 {
-		if a.examine(ctx) {
-			return nil, a
-		}
-		run(ctx, plain)
-		return plain, nil
-	}
-	if a.watch(ctx, plain, run) || a.replaces(ctx, plain.Best()) {
+	if d.TrendTerms == 0 && given > 0 && a.examine(ctx) {
 		return nil, a
+	}
+	// In one snapshot, an error is as noise is.
+	estimated := d.TrendTerms == 0 && given == 0 && d.Snapshots > 1
+	if !estimated {
+		plain.Run(ctx)
+	} else if a.watch(ctx, plain) {
+		return nil, a
+	}
+	if restart(ctx, plain); estimated && a.replaces(ctx, plain.Best()) {
+		return nil, a
+	}
+	if a.even != nil && a.even != d && a.rank == 0 && t.Lines == 0 { // unequal noise is all there is
+		return search.New(d, t), nil
 	}
 	return plain, nil
 }
 
-// watch runs the plain search, and stops it if it is growing ghosts: lines that add nothing to the rank of the
-// signal, and that a small error explains. It reports whether it did.
-func (a *Array) watch(ctx context.Context, plain *search.Search, run func(context.Context, *search.Search)) bool {
+// watch runs the plain search, and reports whether a small error makes the rest of it needless. That is asked when
+// it has many lines that add nothing to the rank of the signal, and before it takes the error for crowded sources.
+func (a *Array) watch(ctx context.Context, plain *search.Search) bool {
 	inner, stop := context.WithCancel(ctx)
 	defer stop()
+	explains := func(f *fit.Fit, most int) bool {
+		if len(f.Lines) == 0 || a.exact(f) {
+			return false
+		}
+		m := misfitOf(a.data, f)
+		return m.rank <= min(most, a.data.Snapshots-2) && a.suspects(f, m) && a.examine(ctx) && a.rank > 0 &&
+			a.deepen(ctx) && len(a.Search.Best().Lines) <= most && a.shown(f) && a.small() && !a.outnumbered(ctx)
+	}
 	stopped, next := false, tuning.WatchedLines
 	plain.Watch = func(f *fit.Fit) {
-		if len(f.Lines) < next || a.exact(f) {
-			return
-		}
-		next = 2 * len(f.Lines)
-		if m := misfitOf(a.data, f); m.rank < min(len(f.Lines)-1, a.data.Snapshots-1) && a.suspects(f, m) {
-			next = math.MaxInt
-			if stopped = a.examine(ctx) && a.shown(f) && a.small() && !a.outnumbered(ctx); stopped {
+		if k := len(f.Lines); k >= next && !stopped {
+			if next, stopped = 2*k, explains(f, min(k-2, a.data.Samples/tuning.SensorsPerSource)); stopped {
 				stop()
 			}
 		}
 	}
-	run(inner, plain)
+	plain.Run(inner)
 	plain.Watch = nil
-	return stopped
+	return stopped || plain.Crowded(plain.NoiseStd > 0) && explains(plain.Best(), a.data.Samples/tuning.SensorsPerSource)
 }
 
 // replaces reports whether an imperfect array explains the data better than the plain search's last fit.
@@ -96,10 +101,18 @@ func (a *Array) replaces(ctx context.Context, plain *fit.Fit) bool {
 	if !a.suspects(plain, m) || !a.examine(ctx, plain.Lines...) || !a.shown(plain) {
 		return false
 	}
-	// A large error may be sources that were missed, or that a count left out. Only a perfect array's failure
-	// speaks for it.
-	if _, evidence := m.estimate(); !a.small() && (evidence < tuning.ErrorEvidence || a.test.Lines > 0) {
+	if !a.small() && a.test.Lines > 0 { // the count may have left sources out
 		return false
+	}
+	// Where a perfect array explains the data too, the choice rests on how large an error its further sources need.
+	extra := len(plain.Lines) - len(a.Search.Best().Lines)
+	if _, evidence := m.estimate(); evidence < tuning.ErrorEvidence && m.identified && a.even == a.data && extra > 0 {
+		if !a.small() || extra == 1 && a.variances.error > tuning.UsualError*tuning.UsualError {
+			return false
+		}
+		if extra <= tuning.RivalSources {
+			a.rival = len(plain.Lines)
+		}
 	}
 	return !a.outnumbered(ctx)
 }
@@ -126,6 +139,9 @@ func (a *Array) suspects(f *fit.Fit, m misfit) bool {
 	}
 	// Lines that add nothing to the rank are coherent sources if they stand out from the strongest part's residual.
 	chance, freedom := a.test.FalseAlarm/detect.Trials(d.Shape, a.test.FalseAlarm), 2*m.parts[0].freedom
+	if freedom <= 2 { // they could fit anything there
+		return true
+	}
 	threshold := m.parts[0].energy / freedom * noise.UpperQuantile(float64(2*m.rank), freedom, chance)
 	return weakest-level*float64(d.Snapshots-m.rank) < threshold
 }

@@ -14,6 +14,12 @@ const (
 	// MostError is the relative error past which the data is no longer near plane waves. Higher accepts worse
 	// arrays, and takes more coherent sources for errors. Trial.
 	MostError = 0.4
+	// UsualError is the error past which one more coherent source is the likelier cause, where both explain the data.
+	// Lower keeps more coherent sources at a perfect array of few sensors, and more ghosts at a poor one. Trial.
+	UsualError = 0.15
+	// RivalSources is the most further sources with which a perfect array that fits as well is worth a warning. More
+	// warns of more lost sources, and at more arrays that are imperfect. Trial.
+	RivalSources = 3
 	// ErrorFall is the factor by which one more source must cut the variance of such an error. Lower finds more
 	// coherent sources at few sensors, and more ghosts at an array whose positions are wrong. Trial.
 	ErrorFall = 4
@@ -38,4 +44,7 @@ const (
 	// WatchedLines is the number of lines at which a search is first checked for ghosts; it is checked again each
 	// time they double. Lower stops sooner at an imperfect array, and slows more perfect ones. Trial.
 	WatchedLines = 6
+	// SensorsPerSource is the number of sensors for each source from which that check may end the search. With
+	// fewer, a source that has yet to be found passes for an error too easily. Trial.
+	SensorsPerSource = 4
 )
