@@ -3,6 +3,7 @@ package ram
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
@@ -12,14 +13,11 @@ import (
 
 // choose runs the plain search, or returns what replaces it at an array that is not perfect.
 func (e *estimator) choose(ctx context.Context) (*search.Search, *subspace.Array) {
-	var given float64
-	if e.ArrayError != nil {
-		given = *e.ArrayError
-	}
-	if !e.isArray || e.ArrayError != nil && given == 0 {
+	// Dividing by a calibration makes the noise unequal, however exact the gains then are.
+	if !e.isArray || e.ArrayError != nil && *e.ArrayError == 0 && e.Calibration == nil {
 		return e.search(ctx, e.Lines), nil
 	}
-	return subspace.Choose(ctx, e.data, e.test(e.Lines), given, e.restartIfCrowded)
+	return subspace.Choose(ctx, e.data, e.test(e.Lines), e.ArrayError, e.restartIfCrowded)
 }
 
 // refineImperfect is the rest of refine for an imperfect array. RAM checks the search on the same weighted
@@ -51,7 +49,7 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 		e.warn("the sources differ from plane waves by %.0f%%, which is more than errors of gain explain: "+
 			"check the sensors' order and positions, look for a dead sensor or echoes, or calibrate the array",
 			100*found.Shown)
-	case found.Shown > understated*found.Error:
+	case found.Shown > understated*found.Error && found.Clear:
 		e.warn("the data shows an array error of %.2g, more than the %.2g given, so some sources may be ghosts; "+
 			"leave the error unset to have it estimated", found.Shown, found.Error)
 	case found.Rival > len(found.Lines):
@@ -63,5 +61,19 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 	}
 	if found.Unresolved >= 0 {
 		e.warn("two sources are barely resolved beside the array's error; mind their standard errors, or calibrate it")
+	}
+}
+
+// warnAboutGhosts covers what the estimate cannot: errors that neighbouring sensors share leave a residual that comes
+// from some directions more than others, and in few snapshots its peaks pass for weak sources.
+func (e *estimator) warnAboutGhosts(f *fit.Fit) {
+	if !e.isArray || f.Stated != nil || len(f.Lines) < 2 {
+		return
+	}
+	order := fit.Ranked(len(f.Lines), f.Strength)
+	weak := slices.IndexFunc(order, func(i int) bool { return f.Strength(i) < tuning.GhostPower*f.Strength(order[0]) })
+	if weak > 0 && e.data.Coloured(f) {
+		e.warn("the weakest %d of the sources may be ghosts of the strongest, made by errors that neighbouring "+
+			"sensors share; calibrate the array, give its error, or give the number of sources", len(order)-weak)
 	}
 }

@@ -74,6 +74,7 @@ func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
 		e.noiseStd = f.NoiseStd
 	}
 	e.warnAboutFit(f)
+	e.warnAboutGhosts(f)
 	return f, nil
 }
 

@@ -26,6 +26,8 @@ type scene struct {
 	indices                                 []int
 	noiseStd, rate, spacing                 float64
 	real, coherent, isArray                 bool
+	flaws                                   simulate.Flaws
+	gains                                   []complex128 // after draw, if there are flaws
 }
 
 // presets are the experiments of the paper.
@@ -51,6 +53,7 @@ func (s *scene) addFlags(f *pflag.FlagSet) {
 	f.BoolVar(&s.real, "real", false, "write real cosines instead of complex exponentials")
 	f.Float64Var(&s.rate, "rate", 1, "`R` samples per unit of time; a CSV then has a time column")
 	f.Float64Var(&s.spacing, "spacing", 0.5, "with --angles: the grid's step, `D` wavelengths")
+	s.addFlawFlags(f)
 	for _, list := range []string{"frequencies", "angles", "amplitudes", "phases"} {
 		f.Lookup(list).DefValue = "" // or the help shows "(default [])"
 	}
@@ -82,6 +85,9 @@ func (s *scene) check(flags *pflag.FlagSet) error {
 	}
 	if s.isArray = flags.Changed("angles"); flags.Changed("spacing") && !s.isArray {
 		return errors.New("--spacing turns angles into frequencies; add --angles")
+	}
+	if err := s.checkFlaws(flags); err != nil {
+		return err
 	}
 	if err := s.checkRows(flags); err != nil {
 		return err
@@ -221,7 +227,7 @@ func (s *scene) draw() *simulate.Record {
 	if s.real {
 		r.NoiseStd *= math.Sqrt2 // the real part has half the noise's power
 	}
-	r.Observe(rng, s.snapshots)
+	s.observe(rng, r)
 	if s.real {
 		r.NoiseStd = s.noiseStd
 	}

@@ -21,6 +21,8 @@ type truth struct {
 	Spacing   float64    `json:"spacing,omitempty"`
 	Lines     []trueLine `json:"lines"`
 	NoiseStd  float64    `json:"noise_std"`
+	// Gains has each observed sensor's real and imaginary part.
+	Gains [][2]float64 `json:"gains,omitempty"`
 }
 
 type trueLine struct {
@@ -35,6 +37,9 @@ func (s *scene) truthOf(r *simulate.Record) truth {
 	t.Observed, t.Snapshots = r.Data.Dims()
 	if s.isArray {
 		t.Rate, t.Spacing = 0, s.spacing
+	}
+	for _, gain := range s.gains {
+		t.Gains = append(t.Gains, [2]float64{real(gain), imag(gain)})
 	}
 	for k, f := range r.Frequencies {
 		norm := 0.0

@@ -33,6 +33,7 @@ var groups = []struct {
 	{"doa", arrayTrials},
 	{"pair", pairTrials},
 	{"coarray", coarrayTrials},
+	{"imperfect", imperfectTrials},
 }
 
 // Groups names the parts of Accuracy.

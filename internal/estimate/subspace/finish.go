@@ -16,6 +16,8 @@ type Estimate struct {
 	// Error is the relative RMS error of a sensor's complex gain, as given or estimated. Shown is the estimate where
 	// the data shows an error, and otherwise 0.
 	Error, Shown float64
+	// Clear says that a perfect array would seldom show as much.
+	Clear bool
 	// Rival is the number of sources with which a perfect array explains the data about as well, or 0.
 	Rival int
 }
@@ -34,17 +36,20 @@ func (a *Array) Finish(ctx context.Context) Estimate {
 	if f == nil || !a.measure(ctx, found.Lines) {
 		return Estimate{}
 	}
-	if a.given == 0 && a.evidence <= tuning.GhostEvidence { // only the noise is unequal
+	if a.exactGains || a.given == 0 && a.evidence <= tuning.GhostEvidence { // only the noise is unequal
 		a.variances.error = 0
 	}
-	f.Exact, f.NoiseStd, f.Unresolved = false, math.Sqrt(a.variances.noise), found.Unresolved
+	// With no more snapshots than sources, nothing holds the noise alone, and the whole residual stands for it.
+	if f.Exact, f.Unresolved = false, found.Unresolved; a.data.Snapshots > len(f.Lines) {
+		f.NoiseStd = math.Sqrt(a.variances.noise)
+	}
 	f.Stated = a.uncertainties(ctx, f)
-	out := Estimate{Fit: f, Rival: a.rival}
-	if a.evidence > tuning.GhostEvidence {
+	out := Estimate{Fit: f, Clear: a.evidence > tuning.ErrorEvidence, Rival: a.rival}
+	if a.evidence > tuning.GhostEvidence && !a.exactGains {
 		v, _ := misfitOf(a.even, a.even.Fit(ctx, f.Lines, tuning.Effort{})).estimate()
 		out.Shown = math.Sqrt(v.error)
 	}
-	if out.Error = out.Shown; a.given > 0 {
+	if out.Error = out.Shown; a.given > 0 || a.exactGains {
 		out.Error = a.given
 	}
 	return out

@@ -27,6 +27,8 @@ type Array struct {
 	data  *fit.Data
 	test  detect.Test
 	given float64 // the relative error, or 0 to have it estimated
+	// exactGains says that only the noise may be unequal.
+	exactGains bool
 
 	// even is the data with the same noise at every sensor, and spectrum and rank are its own.
 	even     *fit.Data
@@ -43,15 +45,18 @@ type Array struct {
 // Choose runs the plain search, which takes the array as perfect, unless the data shows that it is not or an error
 // is given. It returns that search, or else the Array. It calls restart for a plain search that may be crowded.
 func Choose(
-	ctx context.Context, d *fit.Data, t detect.Test, given float64, restart func(context.Context, *search.Search),
+	ctx context.Context, d *fit.Data, t detect.Test, given *float64, restart func(context.Context, *search.Search),
 ) (*search.Search, *Array) {
-	plain, a := search.New(d, t), &Array{data: d, test: t, given: given}
+	plain, a := search.New(d, t), &Array{data: d, test: t}
 	a.test.NoiseStd = 0
-	if d.TrendTerms == 0 && given > 0 && a.examine(ctx) {
+	if given != nil {
+		a.given, a.exactGains = *given, *given == 0
+	}
+	if d.TrendTerms == 0 && a.given > 0 && a.examine(ctx) {
 		return nil, a
 	}
 	// In one snapshot, an error is as noise is.
-	estimated := d.TrendTerms == 0 && given == 0 && d.Snapshots > 1
+	estimated := d.TrendTerms == 0 && a.given == 0 && d.Snapshots > 1
 	if !estimated {
 		plain.Run(ctx)
 	} else if a.watch(ctx, plain) {
@@ -149,7 +154,8 @@ func (a *Array) suspects(f *fit.Fit, m misfit) bool {
 // shown reports whether the data shows unequal noise or an error, beside a plain fit.
 func (a *Array) shown(plain *fit.Fit) bool {
 	fewer := len(a.Search.Best().Lines) < len(plain.Lines)
-	return a.even != a.data || a.evidence > tuning.ErrorEvidence || fewer && a.evidence > tuning.GhostEvidence
+	erring := a.evidence > tuning.ErrorEvidence || fewer && a.evidence > tuning.GhostEvidence
+	return a.even != a.data || erring && !a.exactGains
 }
 
 func (a *Array) small() bool { return a.variances.error < tuning.MostError*tuning.MostError }

@@ -20,6 +20,9 @@ const (
 	// RivalSources is the most further sources with which a perfect array that fits as well is worth a warning. More
 	// warns of more lost sources, and at more arrays that are imperfect. Trial.
 	RivalSources = 3
+	// GhostPower is the share of the strongest source's power below which an error could have made a source: that of
+	// an error of 20% which falls in one direction. Derived.
+	GhostPower = 0.04
 	// ErrorFall is the factor by which one more source must cut the variance of such an error. Lower finds more
 	// coherent sources at few sensors, and more ghosts at an array whose positions are wrong. Trial.
 	ErrorFall = 4

@@ -1,0 +1,32 @@
+package subspace
+
+import (
+	"testing"
+
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/simulate"
+)
+
+func TestRankFindsSourcesAndNotNoise(t *testing.T) {
+	const draws = 200
+	for _, size := range [][2]int{{4, 4}, {8, 4}, {16, 5}, {8, 20}} {
+		rows, snapshots := size[0], size[1]
+		for _, sources := range []int{0, 2} {
+			wrong := 0
+			for seed := range uint64(draws) {
+				rng := simulate.NewRand(seed)
+				r := &simulate.Record{
+					Indices: simulate.Indices(rng, rows, rows), NoiseStd: 0.01,
+					Frequencies: []float64{0.1, -0.3}[:sources],
+					Amplitudes:  simulate.Amplitudes(rng, sources, snapshots, simulate.Normal),
+				}
+				if decompose(model.Snapshots(nil, r.Observe(rng, snapshots).Data), rows).rank(snapshots) != sources {
+					wrong++
+				}
+			}
+			if wrong > 2 {
+				t.Errorf("%d×%d, %d sources: the rank is wrong in %d of %d", rows, snapshots, sources, wrong, draws)
+			}
+		}
+	}
+}
