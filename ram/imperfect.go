@@ -67,12 +67,12 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 // warnAboutGhosts covers what the estimate cannot: errors that neighbouring sensors share leave a residual that comes
 // from some directions more than others, and in few snapshots its peaks pass for weak sources.
 func (e *estimator) warnAboutGhosts(f *fit.Fit) {
-	if !e.isArray || f.Stated != nil || len(f.Lines) < 2 {
+	if f.Stated != nil || len(f.Lines) < 2 {
 		return
 	}
 	order := fit.Ranked(len(f.Lines), f.Strength)
 	weak := slices.IndexFunc(order, func(i int) bool { return f.Strength(i) < tuning.GhostPower*f.Strength(order[0]) })
-	if weak > 0 && e.data.Coloured(f) {
+	if weak > 0 && e.data.Dispersion(f) > tuning.VeryDispersed {
 		e.warn("the weakest %d of the sources may be ghosts of the strongest, made by errors that neighbouring "+
 			"sensors share; calibrate the array, give its error, or give the number of sources", len(order)-weak)
 	}

@@ -22,9 +22,13 @@ func (e *estimator) test(count int) detect.Test {
 // search runs the line search, for the given number of lines if it is positive.
 func (e *estimator) search(ctx context.Context, count int) *search.Search {
 	s := search.New(e.data, e.test(count))
-	s.Run(ctx)
-	e.restartIfCrowded(ctx, s)
+	e.runSearch(ctx, s)
 	return s
+}
+
+func (e *estimator) runSearch(ctx context.Context, s *search.Search) {
+	s.Improve(ctx)
+	e.deepen(ctx, s)
 }
 
 // deepen looks for lines that a greedy search cannot pick apart.

@@ -33,8 +33,12 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 		e.warnAboutSeries(f, listed)
 	}
 	if slices.Contains(listed, f.Unresolved) && !f.Cancelling {
-		e.warn("the line at frequency %.6g is barely resolved from its neighbour, or is one damped or drifting tone with it",
-			f.Lines[f.Unresolved].At[0]*e.rate())
+		advice := ", or is one damped or drifting tone with it"
+		if e.isArray {
+			advice = "; mind their standard errors"
+		}
+		e.warn("the line at frequency %.6g is barely resolved from its neighbour%s",
+			f.Lines[f.Unresolved].At[0]*e.rate(), advice)
 	}
 	if e.Noise.known && e.data.Exceeds(f, e.noiseStd) {
 		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, "+

@@ -5,6 +5,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -39,4 +41,12 @@ func TestSimulatedGainsCalibrateTheArray(t *testing.T) {
 		t.Errorf("got %+v and the error %g, want sources at −20° and 15°", got.Lines, got.ArrayError)
 	}
 	expect(t, 2, "simulate", "--phase-error", "3")
+}
+
+func TestARadarsGhostsAreWarnedOf(t *testing.T) {
+	got := decode[printed](t, expect(t, 0, "doa", outside(t, "measured/radar86.npy"), "--json").out)
+	text := strings.Join(got.Warnings, "\n")
+	if len(got.Lines) > 2 && !strings.Contains(text, "ghosts") || regexp.MustCompile("white|damped").MatchString(text) {
+		t.Errorf("got %d sources for two reflectors, and the warnings %q", len(got.Lines), got.Warnings)
+	}
 }
