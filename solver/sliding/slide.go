@@ -14,6 +14,9 @@ var initialDamping = newton.Damping{Value: 1e-7, Least: 1e-14, Most: 1e8}
 // nearSigma is the factor within which σ may fall with no scan on the way.
 const nearSigma = 2
 
+// carefulRise is the most that a careful step multiplies σ by. A longer one can drop an atom that the end needs.
+const carefulRise = 1.2
+
 // slide takes Newton steps until the stationarity is below accuracy or stops
 // falling. Once the end of the path is near, the steps move σ too; slide
 // reports whether that is so.
@@ -21,9 +24,9 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 	const maxSteps = 60
 	y := &s.system
 	steerBelow, lastShift, stalls := 0.3, 0.0, 0
-	atoms, previous, rough := 0, 0.0, pathTolerance/3
+	atoms, previous, rough, rise := 0, 0.0, pathTolerance/3, float64(pathStride)
 	if s.careful {
-		steerBelow, rough = accuracy, 0
+		steerBelow, rough, rise = accuracy, 0, carefulRise
 	}
 	for step := 0; ; step++ {
 		at := s.at
@@ -48,7 +51,7 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 		}
 		s.iterations++
 
-		shift := min(sigma, pathStride*at.sigma)/at.sigma - 1
+		shift := min(sigma, rise*at.sigma)/at.sigma - 1
 		if arrived && (y.stationarity < steerBelow || stalls > 0) && !fits && s.steer(shift) {
 			if shift*lastShift < 0 && math.Abs(shift) > math.Abs(lastShift)/2 { // σ is oscillating
 				steerBelow = y.stationarity / 4
