@@ -4,7 +4,7 @@
 // A sensor's error is the same in every snapshot, so it does not average out, and a test that trusts the model
 // explains it with ghost sources. The data then holds only M·r values to judge a source by, where r is the rank of
 // the signal. So the search runs on those r eigenvectors, each weighted by its sampling variance plus the array's:
-// the weighted subspace fitting of M. Viberg and A. Swindlehurst, IEEE Trans. Signal Processing 42(12), 1994.
+// the weighted subspace fitting of M. Viberg and A. Swindlehurst, IEEE Trans. Signal Processing 42(11), 1994.
 package subspace
 
 import (
