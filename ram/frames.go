@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -29,11 +30,16 @@ type Frame struct {
 	// Result and Err are what [Estimate] or [DOA] returned for this frame.
 	Result *Result
 	Err    error
+	// Earliest and Latest are the range of the frame's times, if its rows have any. Phases then refer to Earliest.
+	Earliest, Latest float64
 }
 
 // EstimateFrames estimates each frame of a recording, whose rows are samples. It
 // works on all cores and holds only a few frames at a time. A missing sample is a
 // row of NaN. Settings may be nil; their Progress is not called.
+//
+// The rows' times, errors and groups come from a source that is a [PerRowSource], or else from the settings, whose
+// lists then cover the whole recording. Frames are runs of rows, so give the rows in order of time.
 //
 // It calls report with each frame as soon as it can, in order, on the caller's
 // goroutine. A frame that fails has its Err set, and the others go on.
@@ -42,7 +48,9 @@ type Frame struct {
 // the source, report or ctx. When ctx ends, the earliest unfinished frame is the
 // last reported, with its best result so far. Nothing is left running, so a Read
 // in progress is waited for.
-func EstimateFrames(ctx context.Context, source Source, framing Framing, settings *Settings, report func(Frame) error) error {
+func EstimateFrames(ctx context.Context, source Source, framing Framing, settings *Settings,
+	report func(Frame) error,
+) error {
 	return estimateFrames(ctx, source, framing, settings, report, false)
 }
 
@@ -66,17 +74,21 @@ type batch struct {
 type job struct {
 	Frame
 	values []complex128
+	perRow PerRow
 	done   chan struct{}
 }
 
-func estimateFrames(ctx context.Context, source Source, framing Framing, settings *Settings, report func(Frame) error, isArray bool) error {
+func estimateFrames(ctx context.Context, source Source, framing Framing, settings *Settings,
+	report func(Frame) error, isArray bool,
+) error {
 	if source == nil || report == nil {
 		return errors.New("ram: frames need a source and a function to report to, but one is nil")
 	}
 	if err := settings.Validate(); err != nil {
 		return err
 	}
-	b := &batch{Framing: framing, source: source, columns: source.Columns(), settings: settings.withDefaults(), isArray: isArray}
+	b := &batch{Framing: framing, source: source, columns: source.Columns(), isArray: isArray}
+	b.settings = settings.withDefaults()
 	if err := b.check(); err != nil {
 		return err
 	}
@@ -94,20 +106,27 @@ func (b *batch) check() error {
 	case b.Hop < 0 || b.Workers < 0:
 		return fmt.Errorf("ram: the hop is %d and the number of workers %d; neither may be negative", b.Hop, b.Workers)
 	case b.Length < 1 || b.Length < 2 && !b.isArray:
-		return fmt.Errorf("ram: a frame of length %d is too short; it needs 2 samples, or 1 snapshot of an array", b.Length)
+		return fmt.Errorf("ram: a frame of length %d is too short; it needs 2 samples, or 1 snapshot of an array",
+			b.Length)
 	case b.Length > min(MaxLength, MaxValues/b.columns):
-		return fmt.Errorf("ram: a frame would be %d×%d; the limits are %d rows and %d values", b.Length, b.columns, MaxLength, MaxValues)
+		return fmt.Errorf("ram: a frame would be %d×%d; the limits are %d rows and %d values",
+			b.Length, b.columns, MaxLength, MaxValues)
 	case s.Covariance > 0:
 		return errors.New("ram: a covariance has no frames; give the snapshots")
 	case b.isArray && s.Indices != nil && len(s.Indices) != b.columns:
 		return fmt.Errorf("ram: there are %d indices but %d sensors; give one index a sensor", len(s.Indices), b.columns)
 	case b.isArray:
+		if err := s.refuseSeriesSettings(); err != nil {
+			return err
+		}
 		_, err := new(input).placeRows(s, b.columns)
 		return err
 	case s.Indices != nil || s.Length != 0:
-		return errors.New("ram: a frame has its own grid, so it takes no indices or length; mark missing samples with NaN")
+		return errors.New("ram: a frame has its own grid, so it takes no indices or length; " +
+			"mark missing samples with NaN")
 	case s.TrendTerms >= b.Length:
-		return fmt.Errorf("ram: a trend of degree %d leaves nothing of a frame of %d samples; lower the degree", s.TrendTerms-1, b.Length)
+		return fmt.Errorf("ram: a trend of degree %d leaves nothing of a frame of %d samples; lower the degree",
+			s.TrendTerms-1, b.Length)
 	}
 	return nil
 }
@@ -140,7 +159,7 @@ func (b *batch) run(ctx context.Context, report func(Frame) error) error {
 	for range b.Workers {
 		running.Go(func() {
 			for j := range work {
-				j.Result, j.Err = b.solve(ctx, j.values)
+				j.Result, j.Err = b.solve(ctx, j)
 				j.done <- struct{}{}
 			}
 		})
@@ -159,13 +178,18 @@ func (b *batch) run(ctx context.Context, report func(Frame) error) error {
 	return readErr
 }
 
-func (b *batch) solve(ctx context.Context, values []complex128) (*Result, error) {
+func (b *batch) solve(ctx context.Context, j *job) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var data mat.CMatrix = mat.NewCDense(b.Length, b.columns, values)
+	data := mat.NewCDense(b.Length, b.columns, j.values)
 	if b.isArray {
-		data = data.T()
+		return analyse(ctx, data.T(), &b.settings, true)
 	}
-	return analyse(ctx, data, &b.settings, b.isArray)
+	settings := b.settings
+	settings.Times, settings.Errors, settings.Groups = j.perRow.Times, j.perRow.Errors, j.perRow.Groups
+	if times := settings.Times; times != nil {
+		j.Earliest, j.Latest = slices.Min(times), slices.Max(times)
+	}
+	return analyse(ctx, data, &settings, false)
 }

@@ -54,7 +54,7 @@ func (s *matrixSource) Read(dst []complex128) (int, error) {
 
 // cut reads the source and sends each whole frame in a job taken from free.
 func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) error {
-	reader := rowReader{source: b.source, columns: b.columns}
+	reader := rowReader{batch: b}
 	frame := make([]complex128, b.Length*b.columns)
 	for start := 0; ; start += b.Hop {
 		overlap := max(reader.rows-start, 0)
@@ -68,7 +68,8 @@ func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) erro
 		}
 		switch {
 		case errors.Is(err, io.EOF) && start == 0:
-			return fmt.Errorf("ram: a frame has length %d, but the recording only %d; shorten the frame", b.Length, reader.rows)
+			return fmt.Errorf("ram: a frame has length %d, but the recording only %d; shorten the frame",
+				b.Length, reader.rows)
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -77,6 +78,7 @@ func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) erro
 		select {
 		case j := <-free:
 			j.Start, j.values = start, append(j.values[:0], frame...)
+			j.perRow = reader.latest.clone()
 			send(j)
 		case <-ctx.Done():
 			return ctx.Err()
@@ -86,9 +88,11 @@ func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) erro
 
 // rowReader counts a source's rows, and holds back an error that came with some.
 type rowReader struct {
-	source        Source
-	columns, rows int
-	err           error
+	*batch
+	rows int
+	// latest describes the last rows, a frame of them.
+	latest PerRow
+	err    error
 }
 
 // fill reads until dst is full, or returns why it cannot.
@@ -107,6 +111,11 @@ func (r *rowReader) fill(ctx context.Context, dst []complex128) error {
 			return fmt.Errorf("ram: the source read %d rows into room for %d", rows, len(dst)/r.columns)
 		}
 		if rows > 0 {
+			known, err := r.perRowOf(r.rows, rows)
+			if err != nil {
+				return err
+			}
+			r.latest.push(known, r.Length)
 			empty = 0
 		} else if empty++; empty == mostEmptyReads && r.err == nil {
 			return io.ErrNoProgress

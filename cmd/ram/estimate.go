@@ -94,7 +94,7 @@ func (r *request) runWhole(ctx context.Context) error {
 	}
 	r.warn(result.Warnings...)
 	result.Warnings = slices.Concat(data.Notes, result.Warnings)
-	if err := r.print(r.newReporter(data.Info).whole(result)); err != nil {
+	if err := r.print(r.newReporter(data.Info).whole(inFile(result, r.reading.Start))); err != nil {
 		return err
 	}
 	if err := errors.Join(r.saveFill(ctx, data.Info, result), r.drawWhole(ctx, data, result)); err != nil {
@@ -111,7 +111,7 @@ func (r *request) read(ctx context.Context) (*formats.Data, error) {
 	defer stop()
 	data, err := await(ctx, func() (*formats.Data, error) { return formats.Read(r.path, r.reading) })
 	if err != nil {
-		return nil, err
+		return nil, r.explainGrid(err)
 	}
 	if data.Positions != nil {
 		if r.settings.Indices != nil {
@@ -198,8 +198,7 @@ func (r *request) saveFill(ctx context.Context, info formats.Info, result *ram.R
 		r.warn(r.fill + " was not written: there is no signal yet")
 		return nil
 	}
-	info.Real = result.Real
-	return saveSamples(ctx, r.fill, result.Signal, info, r.path)
+	return r.saveSignal(ctx, info, result)
 }
 
 // shortfall returns the error for a status that calls for exit status 3.

@@ -21,13 +21,15 @@ type request struct {
 	isArray bool
 	path    string
 
-	settings ram.Settings
-	reading  formats.Options
-	framing  ram.Framing
-	timeout  time.Duration
+	settings   ram.Settings
+	reading    formats.Options
+	framing    ram.Framing
+	timeout    time.Duration
+	frameTimes frameTimes
 
 	json, csv, verbose     bool
 	fill, plot, plotPasses string
+	fold                   folding
 
 	rowFiles []rowFile
 }
@@ -70,6 +72,7 @@ func (r *request) addOutputFlags(f *pflag.FlagSet) {
 	f.StringVar(&r.fill, "fill", "", "write the recovered signal, gaps filled, to `OUT` (.npy or .csv)")
 	f.StringVar(&r.plot, "plot", "", "draw the result in `FILE` (.png, .svg or .pdf)")
 	f.StringVar(&r.plotPasses, "plot-passes", "", "draw each pass's eigenvalues, spectrum and weights in `FILE`")
+	r.addFoldFlags(f)
 	f.BoolVarP(&r.verbose, "verbose", "v", false, "log each pass, and every frame's warnings, to standard error")
 }
 
@@ -108,13 +111,13 @@ func (r *request) check(flags *pflag.FlagSet) error {
 		return err
 	}
 	r.reading.Stdin, r.reading.TrustShape = r.in, flags.Changed("transpose") || flags.Changed("indices")
-	r.reading.AnyTimes, r.reading.FindErrors = !r.isArray && r.framing.Length == 0, !r.isArray && r.framing.Length == 0
+	r.planTimes()
 	if r.settings.Covariance > 0 {
 		r.reading.Layout = formats.Covariance
 	} else if r.isArray {
 		r.reading.Layout = formats.Sensors
 	}
-	return r.checkOutputs(flags)
+	return cmp.Or(r.checkOutputs(flags), r.checkFold(flags))
 }
 
 const onePart = "leave out --frame, and pick one part with --start and --count"

@@ -107,6 +107,8 @@ func (t *tracking) report(frame ram.Frame, in *recording) error {
 			t.warn(fmt.Sprintf("frame at %d: %s", frame.Start, warning))
 		}
 	}
+	t.frameTimes = frameTimes{frame.Earliest, (frame.Latest - frame.Earliest) / float64(t.framing.Length-1)}
+	frame.Result = inFile(frame.Result, frame.Start)
 	t.trace(frame)
 	return t.print(t.reporter.frame(frame))
 }

@@ -65,6 +65,7 @@ func (r *request) drawWhole(ctx context.Context, data *formats.Data, result *ram
 		labels.Title += " (" + outcome(result.Status) + ")"
 	}
 	err := r.draw(ctx, r.plot, func() (*plot.Figure, error) { return plot.Lines(estimate, labels), nil })
+	err = errors.Join(err, r.drawFold(ctx, a, estimate))
 	if r.plotPasses != "" && len(result.Passes) == 0 {
 		r.warn(r.plotPasses + " was not written: no pass was run")
 		return err
@@ -85,7 +86,7 @@ func (t *tracking) trace(frame ram.Frame) {
 	}
 	middle := float64(frame.Start) + float64(t.framing.Length-1)/2
 	if t.axes.hasTime() {
-		middle = t.axes.timeAt(frame.Start) + float64(t.framing.Length-1)/2/t.axes.Rate
+		middle = t.axes.timeAt(frame.Start) + float64(t.framing.Length-1)/2*t.axes.step()
 	}
 	t.track.Add(middle, frame.Result)
 }

@@ -35,7 +35,7 @@ func (r *request) openRecording(ctx context.Context) (*recording, error) {
 	}
 	stream, err := await(ctx, func() (*formats.Stream, error) { return formats.Open(r.path, r.reading) })
 	if err != nil {
-		return nil, err
+		return nil, r.explainGrid(err)
 	}
 	in := &recording{Source: stream, stream: stream, info: stream.Info, rows: stream.Rows()}
 	in.info.Notes = slices.Clone(stream.Notes)
@@ -54,6 +54,14 @@ func (in *recording) Read(dst []complex128) (int, error) {
 	copy(dst, in.buffer[:rows*in.Columns()])
 	in.done += rows
 	return rows, err
+}
+
+// PerRow implements [ram.PerRowSource].
+func (in *recording) PerRow() ram.PerRow {
+	if in.stream == nil {
+		return ram.PerRow{}
+	}
+	return ram.PerRow(in.stream.PerRow)
 }
 
 // laterNotes returns the notes that reading has added.

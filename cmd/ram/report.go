@@ -28,6 +28,9 @@ func (r *request) newReporter(info formats.Info) reporter {
 	case r.csv:
 		return &csvReporter{axes: a, fields: lines}
 	}
+	if a.Uneven {
+		a.TimeUnit = cmp.Or(a.TimeUnit, "unit") // so that periods are shown
+	}
 	return &tableReporter{axes: a, fields: lines}
 }
 
@@ -52,20 +55,46 @@ type axes struct {
 	spacing float64
 	// first is the row of the file that Origin belongs to.
 	first int
+	// hasBand says that the user chose the band.
+	hasBand bool
+	// frame is the request's.
+	frame *frameTimes
+}
+
+// frameTimes places the frame that is being reported, at uneven times, where its row does not tell its time.
+type frameTimes struct {
+	// earliest counts from Origin, and step is the mean.
+	earliest, step float64
 }
 
 func (r *request) axes(info formats.Info) axes {
-	a := axes{Info: info, isArray: r.isArray, first: r.reading.Start}
+	a := axes{Info: info, isArray: r.isArray, first: r.reading.Start, frame: &r.frameTimes}
+	if a.hasBand = r.settings.Band != [2]float64{}; a.Uneven {
+		a.Rate = math.NaN() // there is none, which JSON writes as null
+	}
 	if r.isArray {
 		a.spacing = cmp.Or(r.settings.Spacing, 0.5)
 	}
 	return a
 }
 
-func (a axes) hasTime() bool { return a.Rate > 0 }
+func (a axes) hasTime() bool { return a.Rate > 0 || a.Uneven }
 
-// timeAt returns the time of a row of the file.
-func (a axes) timeAt(row int) float64 { return a.Origin + float64(row-a.first)/a.Rate }
+// timeAt returns the time of the current frame, which starts at a row of the file.
+func (a axes) timeAt(row int) float64 {
+	if a.Uneven {
+		return a.Origin + a.frame.earliest
+	}
+	return a.Origin + float64(row-a.first)/a.Rate
+}
+
+// step returns the mean time between the current frame's rows.
+func (a axes) step() float64 {
+	if a.Uneven {
+		return cmp.Or(a.frame.step, 1)
+	}
+	return 1 / a.Rate
+}
 
 func (a axes) frequencyUnit() string {
 	switch {

@@ -45,12 +45,10 @@ type rowFile struct {
 }
 
 // planRows takes a flag that names where a value for each row is to be found.
-func (r *request) planRows(flags *pflag.FlagSet, o schema.Option, text string) error {
+func (r *request) planRows(_ *pflag.FlagSet, o schema.Option, text string) error {
 	switch {
 	case text == "":
 		return fmt.Errorf("--%s is empty; give it a %s", o.Flag(), o.Arg)
-	case !r.isArray && isOn(flags, "frame") && text != "none":
-		return checkConflicts(flags, conflict{o.Flag(), "frame", "a frame holds only samples; " + onePart})
 	case fileReaders[o.Kind] != nil:
 		r.rowFiles = append(r.rowFiles, rowFile{o, text})
 	case fileColumns[o.Name].choose != nil:

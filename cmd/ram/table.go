@@ -35,6 +35,7 @@ func (t *tableReporter) whole(r *ram.Result) string {
 	if t.CenterFrequency != 0 && !t.isArray {
 		text += "Frequencies are offsets from " + t.centre() + ".\n"
 	}
+	text += t.remarks(r)
 	if isFinite(r.NoiseStd) {
 		text += fmt.Sprintf("Noise deviation %.3g, residual norm %.3g.\n", r.NoiseStd, r.ResidualNorm)
 	}
@@ -54,7 +55,9 @@ func (a axes) title(r *ram.Result) string {
 		return text
 	}
 	text += " from " + count(r.Observed, row)
-	if r.Observed < r.Length {
+	if a.Uneven {
+		text += " at uneven times"
+	} else if r.Observed+len(r.Outliers) < r.Length {
 		text += fmt.Sprintf(" on a grid of %d", r.Length)
 	}
 	if r.Snapshots > 1 {
@@ -98,7 +101,7 @@ func (t *tableReporter) frame(frame ram.Frame) string {
 	names, leading := []string{"start"}, []string{strconv.Itoa(frame.Start)}
 	if t.hasTime() {
 		names = append(names, withUnit("time", t.timeUnit()))
-		leading = append(leading, fixed(t.timeAt(frame.Start), max(-exponent(1/t.Rate), 0)))
+		leading = append(leading, fixed(t.timeAt(frame.Start), max(-exponent(t.step()), 0)))
 	}
 	var text strings.Builder
 	if names = append(names, headings(columns)...); !slices.Equal(names, t.names) {

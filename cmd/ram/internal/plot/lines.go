@@ -30,6 +30,9 @@ func (e Estimate) spacing() float64 { return cmp.Or(e.Settings.Spacing, 0.5) }
 
 // band is the range of frequencies that the result can hold.
 func (e Estimate) band() span {
+	if band := e.Result.Band; e.Settings.Times != nil && band[0] < band[1] {
+		return span{band[0], band[1]}
+	}
 	if e.Result.Real {
 		return span{0, e.rate() / 2}
 	}
@@ -72,31 +75,68 @@ func Lines(e Estimate, labels Labels) *Figure {
 	if len(aliases.points) > 0 {
 		f.legend = append(f.legend, entry{"aliases", aliases})
 	}
-	addPanel := func(x span, background curve) *plot.Plot {
-		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, background, lines), background, aliases, lines)
+	addPanel := func(x span, behind curve) *plot.Plot {
+		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, behind, lines), behind, aliases, lines)
 		f.panels = append(f.panels, []*plot.Plot{p})
 		return p
 	}
-	p := newPeriodogram(e.Data, e.Settings)
+	p := e.background()
 	if p == nil {
 		addPanel(whole, nil)
 		return f
 	}
-	f.legend = append(f.legend, entry{e.describe(p), curve{}})
-	overview := addPanel(whole, e.overview(p, whole))
+	f.legend = append(f.legend, entry{p.name, curve{}})
+	overview := addPanel(whole, p.overview(whole))
 	if e.IsArray {
 		overview.X.Tick.Marker = everyThirtyDegrees()
 	}
-	band, isPair := e.focus(lines.points, 1/float64(p.extent()))
+	band, isPair := e.focus(lines.points, p.bin)
 	if near := (span{e.place(band.low), e.place(band.high)}); near.width() > 0 && near.width() < 0.4*whole.width() {
 		title := "The strongest " + noun
 		if isPair {
 			title = "The closest strong " + noun + "s"
 		}
-		addPanel(near, e.closeUp(p, near)).Title.Text = title
+		addPanel(near, p.closeUp(near)).Title.Text = title
 		f.rowHeight = 2.6 * vg.Inch
 	}
 	return f
+}
+
+// background is the classical spectrum behind the lines.
+type background struct {
+	name string
+	// bin is its resolution, in cycles per sample or per unit of uneven times.
+	bin               float64
+	overview, closeUp func(span) curve
+}
+
+// background returns nil if the data has none.
+func (e Estimate) background() *background {
+	if e.Settings.Times != nil {
+		if p := newUnevenPeriodogram(e); p != nil {
+			return p.background()
+		}
+		return nil
+	}
+	settings := *e.Settings
+	settings.TrendTerms = e.trendTerms()
+	p := newPeriodogram(e.kept(), &settings)
+	if p == nil {
+		return nil
+	}
+	return &background{
+		name: e.describe(p), bin: 1 / float64(p.extent()),
+		overview: func(x span) curve { return e.overview(p, x) },
+		closeUp:  func(x span) curve { return e.closeUp(p, x) },
+	}
+}
+
+// ofColumns tells if only some of the columns are shown.
+func (e Estimate) ofColumns(shown int) string {
+	if _, columns := e.Data.Dims(); shown < columns {
+		return fmt.Sprintf(" of %d of the %d columns", shown, columns)
+	}
+	return ""
 }
 
 func everyThirtyDegrees() (ticks plot.ConstantTicks) {
@@ -131,8 +171,8 @@ func (e Estimate) describe(p *periodogram) string {
 	if e.IsArray {
 		name = "beamformer"
 	}
-	if _, columns := e.Data.Dims(); len(p.columns) < columns && !p.covariance {
-		name += fmt.Sprintf(" of %d of the %d columns", len(p.columns), columns)
+	if !p.covariance {
+		name += e.ofColumns(len(p.columns))
 	}
 	if p.trend != nil {
 		name += ", trend removed"

@@ -19,8 +19,8 @@ import (
 
 const (
 	mostPasses = 6
-	// mostEigenvalues bounds the cubic cost of a panel.
-	mostEigenvalues = 400
+	// mostEigenvalues bounds the cubic cost of a panel. Many uneven samples lower it, but not below leastEigenvalues.
+	mostEigenvalues, leastEigenvalues = 400, 20
 	// passRange is the depth of the panels of eigenvalues and powers, in decibels.
 	passRange = 100
 )
@@ -95,7 +95,7 @@ func depth(levels span) span {
 func (e Estimate) viewPass(i int) (passView, error) {
 	pass := e.Result.Passes[i]
 	view := passView{number: i + 1, eigenvalues: dots(blue, 1.6), atoms: stems(1.6)}
-	values, err := eigenvalues(pass.Solution, e.Result.Length)
+	values, err := e.eigenvalues(pass.Solution)
 	if err != nil {
 		return view, fmt.Errorf("the eigenvalues of pass %d: %w", i+1, err)
 	}
@@ -103,13 +103,16 @@ func (e Estimate) viewPass(i int) (passView, error) {
 		view.eigenvalues.points = append(view.eigenvalues.points, point(float64(k+1), decibels(value)/2))
 	}
 	for k, f := range pass.Solution.Frequencies {
+		if math.Abs(f) < 1e-4*e.band().width()/e.rate() { // an offset's atom may lie just off a real band's axis
+			f = 0
+		}
 		view.atoms.points = append(view.atoms.points, point(f*e.rate(), decibels(pass.Solution.Powers[k])/2))
 	}
 
 	const points = 600
 	var frequencies []float64
 	for k := range points + 1 {
-		frequencies = append(frequencies, float64(k)/points-0.5)
+		frequencies = append(frequencies, e.band().at(float64(k)/points)/e.rate())
 	}
 	if i > 0 { // the peaks, at the last pass's atoms, are narrower than any grid
 		frequencies = append(frequencies, e.Result.Passes[i-1].Solution.Frequencies...)
@@ -117,32 +120,54 @@ func (e Estimate) viewPass(i int) (passView, error) {
 	}
 	for k, cost := range pass.Weight.Costs(frequencies) {
 		if x := frequencies[k] * e.rate(); e.band().holds(x) {
-			view.weight = append(view.weight, plotter.XY{X: x, Y: decibels(math.Sqrt(float64(e.Result.Length) / cost))})
+			view.weight = append(view.weight, plotter.XY{X: x, Y: decibels(math.Sqrt(float64(pass.Weight.Len()) / cost))})
 		}
 	}
 	return view, nil
 }
 
+// eigenvalues returns those of a pass's T, whose atoms are tones on the grid or at the samples' times.
+func (e Estimate) eigenvalues(s *solver.Solution) ([]float64, error) {
+	if e.Settings.Times == nil {
+		return eigenvalues(s, mostEigenvalues, gridProduct(e.Result.Length))
+	}
+	used := e.samples()
+	most := min(mostEigenvalues, max(int(math.Sqrt(workBudget/float64(len(used)))), leastEigenvalues))
+	return eigenvalues(s, most, func(distance float64) (sum complex128) {
+		for _, at := range used {
+			sum += cmplx.Rect(1, 2*math.Pi*distance*at.time)
+		}
+		return sum
+	})
+}
+
+// gridProduct returns the inner product of two tones on a grid, as a function of their distance in frequency.
+func gridProduct(length int) func(float64) complex128 {
+	return func(distance float64) complex128 {
+		n, half := float64(length), math.Pi*distance
+		if half == 0 {
+			return complex(n, 0)
+		}
+		return cmplx.Rect(math.Sin(n*half)/math.Sin(half), (n-1)*half)
+	}
+}
+
 // eigenvalues returns the positive eigenvalues of T, falling. T = A·P·Aᴴ shares
 // them with the small matrix √P·AᴴA·√P, here of its strongest atoms.
-func eigenvalues(s *solver.Solution, length int) ([]float64, error) {
+func eigenvalues(s *solver.Solution, most int, product func(distance float64) complex128) ([]float64, error) {
 	order := make([]int, len(s.Powers))
 	for k := range order {
 		order[k] = k
 	}
 	slices.SortFunc(order, func(j, k int) int { return cmp.Compare(s.Powers[k], s.Powers[j]) })
-	order = order[:min(len(order), mostEigenvalues)]
+	order = order[:min(len(order), most)]
 	if len(order) == 0 {
 		return nil, nil
 	}
-	n, gram := float64(length), mat.NewCDense(len(order), len(order), nil)
+	gram := mat.NewCDense(len(order), len(order), nil)
 	for i, j := range order {
 		for l, k := range order[:i+1] {
-			product, half := complex(n, 0), math.Pi*(s.Frequencies[k]-s.Frequencies[j])
-			if half != 0 {
-				product = cmplx.Rect(math.Sin(n*half)/math.Sin(half), (n-1)*half)
-			}
-			gram.Set(i, l, product*complex(math.Sqrt(s.Powers[j]*s.Powers[k]), 0))
+			gram.Set(i, l, product(s.Frequencies[k]-s.Frequencies[j])*complex(math.Sqrt(s.Powers[j]*s.Powers[k]), 0))
 		}
 	}
 	var eigen lapack.Eigen

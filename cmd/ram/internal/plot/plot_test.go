@@ -97,7 +97,7 @@ func TestEigenvaluesMatchTheTraces(t *testing.T) {
 			}
 		}
 	}
-	values, err := eigenvalues(s, n)
+	values, err := eigenvalues(s, mostEigenvalues, gridProduct(n))
 	for power := range got {
 		for _, value := range values {
 			got[power] += math.Pow(value, float64(power+1))

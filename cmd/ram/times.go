@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
+	"github.com/gridless-dsp/gridless/ram"
+)
+
+// toeplitzSolver returns the name of the chosen solver if it needs a grid of equally weighted rows.
+func (r *request) toeplitzSolver() string {
+	if s := r.settings.Solver; s != nil && s.Name() != "auto" && s.Name() != "sliding" {
+		return s.Name()
+	}
+	return ""
+}
+
+// gridReason says which flag needs the rows to lie on a grid, and what to do at uneven times. It is empty if none does.
+func (r *request) gridReason() string {
+	const placed = " is for rows on a grid; leave it out to take the times as they are"
+	switch {
+	case r.toeplitzSolver() != "":
+		return "--solver " + r.toeplitzSolver() + " needs a grid; at uneven times use --solver sliding"
+	case r.settings.Rate != 0:
+		return "--rate" + placed
+	case r.settings.Indices != nil:
+		return "--indices" + placed
+	case r.settings.Length != 0:
+		return "--length" + placed
+	}
+	return ""
+}
+
+// planTimes has the reader take uneven times and look for errors, unless a flag could not go with them. It then moves
+// slightly uneven times onto a grid, and leaves out a column of errors with a note.
+func (r *request) planTimes() {
+	r.reading.AnyTimes = !r.isArray && r.gridReason() == ""
+	r.reading.FindErrors = !r.isArray && r.toeplitzSolver() == "" && r.settings.Noise == ram.Noise{}
+}
+
+// explainGrid adds to the reader's refusal of a time column the flag that made it ask for a grid.
+func (r *request) explainGrid(err error) error {
+	if err == nil || r.isArray || r.gridReason() == "" || !strings.Contains(err.Error(), "uniform grid") {
+		return err
+	}
+	return fmt.Errorf("%w. But %s", err, r.gridReason())
+}
+
+// inFile returns the result with its outliers counted from the file's first row, given that of the estimate's.
+func inFile(result *ram.Result, first int) *ram.Result {
+	moved := *result
+	moved.Outliers = slices.Clone(result.Outliers)
+	for i := range moved.Outliers {
+		moved.Outliers[i] += first
+	}
+	return &moved
+}
+
+// saveSignal writes the fit for --fill: on the grid, or at the rows' times.
+func (r *request) saveSignal(ctx context.Context, info formats.Info, result *ram.Result) error {
+	info.Real = result.Real
+	if !info.Uneven || strings.EqualFold(filepath.Ext(r.fill), ".npy") {
+		return saveSamples(ctx, r.fill, result.Signal, info, r.path)
+	}
+	return writeFile(ctx, r.fill, func(w io.Writer) error {
+		return formats.WriteCSVAt(w, result.Signal, info, r.settings.Times)
+	}, r.path)
+}
+
+// remarks says, for a table, what was searched and what else was fitted or left out.
+func (a axes) remarks(r *ram.Result) (text string) {
+	const mostRows = 10
+	if (a.Uneven || a.hasBand) && r.Band != [2]float64{} {
+		text += fmt.Sprintf("Searched from %.6g to %.6g %s", r.Band[0], r.Band[1], a.frequencyUnit())
+		if !a.hasBand {
+			text += "; --band sets another range"
+		}
+		text += ".\n"
+	}
+	if r.NoiseModel == ram.ColouredNoise {
+		text += "The noise is coloured, so each line was judged against the noise near it.\n"
+	}
+	if r.TrendDegree > 0 {
+		text += fmt.Sprintf("A trend of degree %d was fitted with the lines.\n", r.TrendDegree)
+	}
+	if n := len(r.Outliers); n > 0 {
+		rows := strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Outliers[:min(n, mostRows)]), "[]"), " ", ", ")
+		if n > mostRows {
+			rows += ", …"
+		}
+		text += fmt.Sprintf("Left out %s as spikes or clipped (from 0: %s).\n", count(n, "row"), rows)
+	}
+	return text
+}
