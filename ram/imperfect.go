@@ -31,7 +31,7 @@ func (e *estimator) refineImperfect(ctx context.Context, array *subspace.Array) 
 	}
 	found := array.Finish(ctx)
 	if found.Fit == nil {
-		return nil, errors.New("ram: the sources are too close to fit at an imperfect array; set the array's error to 0")
+		return nil, errors.New("ram: the sources are too close to fit at an imperfect array; set its error to 0")
 	}
 	if !e.Noise.known {
 		e.noiseStd = found.NoiseStd
@@ -41,7 +41,7 @@ func (e *estimator) refineImperfect(ctx context.Context, array *subspace.Array) 
 	return found.Fit, nil
 }
 
-// warnAboutError says where the model of an imperfect array does not suit the data. An error within it needs no warning.
+// warnAboutError says where the model of an imperfect array does not suit the data.
 func (e *estimator) warnAboutError(found subspace.Estimate) {
 	const understated = 2 // an estimate from a few sensors is seldom off by this factor
 	switch {
@@ -57,7 +57,8 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 			"if the array is well calibrated, set its error to 0", found.Rival)
 	}
 	if len(found.Lines) < e.Lines {
-		e.warn("%d sources were asked for, but the array can tell only %d apart; ask for fewer", e.Lines, len(found.Lines))
+		e.warn("%d sources were asked for, but the array can tell only %d apart; ask for fewer",
+			e.Lines, len(found.Lines))
 	}
 	if found.Unresolved >= 0 {
 		e.warn("two sources are barely resolved beside the array's error; mind their standard errors, or calibrate it")

@@ -128,7 +128,8 @@ func (c *fitter) report(x *sources) *fit.Fit {
 	}
 	for i, p := range x.powers {
 		power := c.Dims*k + i
-		u := fit.Uncertainty{RMS: math.Sqrt(p), SNR: p / x.noise, Amplitude: math.Sqrt(covariance(power, power) / (4 * p))}
+		u := fit.Uncertainty{RMS: math.Sqrt(p), SNR: p / x.noise}
+		u.Amplitude = math.Sqrt(covariance(power, power) / (4 * p))
 		for param := range c.Dims {
 			u.Params[param] = math.Sqrt(covariance(param*k+i, param*k+i))
 		}

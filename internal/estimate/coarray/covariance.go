@@ -25,11 +25,13 @@ type sources struct {
 func (x *sources) unknowns(dims int) float64 { return float64((dims+1)*len(x.lines) + 1) }
 
 func (x *sources) without(i int) *sources {
-	return &sources{lines: slices.Concat(x.lines[:i], x.lines[i+1:]), powers: slices.Concat(x.powers[:i], x.powers[i+1:]), noise: x.noise}
+	lines, powers := slices.Concat(x.lines[:i], x.lines[i+1:]), slices.Concat(x.powers[:i], x.powers[i+1:])
+	return &sources{lines: lines, powers: powers, noise: x.noise}
 }
 
 func (x *sources) with(line model.Line, power float64) *sources {
-	return &sources{lines: append(slices.Clone(x.lines), line), powers: append(slices.Clone(x.powers), power), noise: x.noise}
+	lines, powers := append(slices.Clone(x.lines), line), append(slices.Clone(x.powers), power)
+	return &sources{lines: lines, powers: powers, noise: x.noise}
 }
 
 // fitter maximises the Gaussian likelihood by Fisher scoring.
@@ -140,7 +142,8 @@ func (c *fitter) fit(ctx context.Context, x *sources, accuracy float64) *sources
 // move returns the sources after a step, in which no power falls by more than three quarters.
 func (c *fitter) move(x *sources, step []float64) *sources {
 	k := len(x.lines)
-	next := &sources{lines: slices.Clone(x.lines), powers: make([]float64, k), noise: max(x.noise/4, x.noise+step[len(step)-1])}
+	next := &sources{lines: slices.Clone(x.lines), powers: make([]float64, k)}
+	next.noise = max(x.noise/4, x.noise+step[len(step)-1])
 	for i, power := range x.powers {
 		var shift model.Point
 		for p := range c.Dims {

@@ -84,17 +84,17 @@ func (a *Array) watch(ctx context.Context, plain *search.Search) bool {
 		return m.rank <= min(most, a.data.Snapshots-2) && a.suspects(f, m) && a.examine(ctx) && a.rank > 0 &&
 			a.deepen(ctx) && len(a.Search.Best().Lines) <= most && a.shown(f) && a.small() && !a.outnumbered(ctx)
 	}
-	stopped, next := false, tuning.WatchedLines
+	stopped, next, few := false, tuning.WatchedLines, a.data.Samples/tuning.SensorsPerSource
 	plain.Watch = func(f *fit.Fit) {
 		if k := len(f.Lines); k >= next && !stopped {
-			if next, stopped = 2*k, explains(f, min(k-2, a.data.Samples/tuning.SensorsPerSource)); stopped {
+			if next, stopped = 2*k, explains(f, min(k-2, few)); stopped {
 				stop()
 			}
 		}
 	}
 	plain.Run(inner)
 	plain.Watch = nil
-	return stopped || plain.Crowded(plain.NoiseStd > 0) && explains(plain.Best(), a.data.Samples/tuning.SensorsPerSource)
+	return stopped || plain.Crowded(plain.NoiseStd > 0) && explains(plain.Best(), few)
 }
 
 // replaces reports whether an imperfect array explains the data better than the plain search's last fit.
