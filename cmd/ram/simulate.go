@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 type simulation struct {
 	*console
 	scene
+	faults            faults
 	output, truthFile string
 	json              bool
 }
@@ -49,6 +51,7 @@ The default is two lines half an FFT bin apart, which a periodogram shows as one
 	f := cmd.Flags()
 	f.SortFlags = false
 	s.addFlags(f)
+	s.addFaultFlags(f)
 	f.StringVarP(&s.output, "output", "o", "", "another way to give `OUT`")
 	f.StringVar(&s.truthFile, "truth", "", "also write the truth to `FILE`, as JSON")
 	f.BoolVar(&s.json, "json", false, "print the truth as JSON")
@@ -59,14 +62,16 @@ func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err := s.check(flags); err != nil {
 		return err
 	}
-	if err := s.checkFiles(); err != nil {
+	if err := cmp.Or(s.checkFiles(), s.checkFaults(flags)); err != nil {
 		return err
 	}
 	record, err := await(ctx, func() (*simulate.Record, error) { return s.draw(), nil })
 	if err != nil {
 		return err
 	}
+	series := s.spoil(record)
 	truth := s.truthOf(record)
+	truth.Outliers = s.faultyRows(record, series)
 	text := truth.table()
 	if s.json {
 		text = encode(truth, "  ")
@@ -78,6 +83,9 @@ func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
 		}); err != nil {
 			return err
 		}
+	}
+	if s.faults.needsTable() {
+		return s.writeTable(ctx, series, text)
 	}
 	data, info := onGrid(record), formats.Info{Real: s.real}
 	if flags.Changed("rate") {

@@ -23,6 +23,8 @@ type truth struct {
 	NoiseStd  float64    `json:"noise_std"`
 	// Gains has each observed sensor's real and imaginary part.
 	Gains [][2]float64 `json:"gains,omitempty"`
+	// Outliers lists the rows that are spikes or clipped.
+	Outliers []int `json:"outliers,omitempty"`
 }
 
 type trueLine struct {
