@@ -38,7 +38,8 @@ type Geometry struct {
 	// Aperture is the largest distance between two sensors, and Spacing the median distance to the nearest one.
 	Aperture, Spacing float64
 
-	given []r3.Vec // in the caller's axes, from the centroid
+	given    []r3.Vec // in the caller's axes, from the centroid
+	centroid r3.Vec
 }
 
 // Circle returns the positions of sensors evenly round a circle, the first on +x and the next towards +y.
@@ -78,7 +79,7 @@ func New(positions [][]float64) (*Geometry, error) {
 	for m := range points {
 		points[m] = r3.Sub(points[m], centroid)
 	}
-	g := &Geometry{given: points}
+	g := &Geometry{given: points, centroid: centroid}
 	if err := g.measure(); err != nil {
 		return nil, err
 	}

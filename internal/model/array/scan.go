@@ -56,12 +56,20 @@ func (s *Scan) addRing(radius, height, step float64) {
 
 // link joins each direction of the last ring, which begins at start, to those within reach in it and the one before.
 func (s *Scan) link(previous, start int, reach float64) {
-	for i := start; i < len(s.Cosines); i++ {
-		s.Neighbours = append(s.Neighbours, nil)
-		for j := previous; j < i; j++ {
-			if r3.Norm2(r3.Sub(s.Cosines[i], s.Cosines[j])) <= reach*reach {
-				s.Neighbours[i] = append(s.Neighbours[i], int32(j))
-				s.Neighbours[j] = append(s.Neighbours[j], int32(i))
+	const window, usual = 3, 8 // places either way round a ring that can be within reach, and neighbours
+	end := len(s.Cosines)
+	room := make([]int32, usual*(end-start))
+	for i := start; i < end; i++ {
+		s.Neighbours = append(s.Neighbours, room[usual*(i-start):][:0:usual])
+		for _, ring := range [2][2]int{{previous, start}, {start, end}} {
+			count := ring[1] - ring[0]
+			facing := (i - start) * count / (end - start)
+			for n := range min(count, 2*window+1) {
+				j := ring[0] + (facing+n+window*(count-1))%count
+				if j < i && r3.Norm2(r3.Sub(s.Cosines[i], s.Cosines[j])) <= reach*reach {
+					s.Neighbours[i] = append(s.Neighbours[i], int32(j))
+					s.Neighbours[j] = append(s.Neighbours[j], int32(i))
+				}
 			}
 		}
 	}

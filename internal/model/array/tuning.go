@@ -17,3 +17,45 @@ const (
 	// finestStep bounds a scan of a plane or of space at about three million directions. Budget.
 	finestStep = 0.002
 )
+
+// The narrowband model.
+const (
+	// horizonWidth is how far a squared norm may fall short of 1 on the horizon. Derived: rounding error.
+	horizonWidth = 1e-13
+	// narrowestArray is the least width in wavelengths. Derived: a narrower array's atoms differ by less than a fit's
+	// least pivot.
+	narrowestArray = 1e-4
+	// leastAperture, in wavelengths, bounds a bin's width in the cosines, so that steps stay among the visible ones.
+	// Derived: the longest step, half a bin, is then their radius.
+	leastAperture = 0.5
+	// trialsPerBin is the number of independent values in a bin of a one-dimensional scan, at usual false-alarm rates.
+	// Derived: see detect.Trials.
+	trialsPerBin = 3
+	// sameLag is the distance in wavelengths within which two differences of positions count as one. Convention: under
+	// 1° of phase.
+	sameLag = 1.0 / 512
+
+	// gridStep is a scan's step in the cosines, times the aperture. Derived: by Bernstein's inequality a peak keeps
+	// cos²(π·aperture·distance) of its height, which is model.GridLoss at the middle of a cell.
+	gridStep = 0.178
+	// coarsestStep bounds that step at a small array, where a fit's residual still has several lobes. Trial.
+	coarsestStep = 0.125
+	// blockPoints is the number of directions that are scanned at once, in the first-level cache, and keptValues the
+	// most entries of their atoms that are stored: 64 MiB. Budget.
+	blockPoints, keptValues = 128, 1 << 22
+
+	// climbSteps bounds the Newton steps to a peak, and climbReach is the longest, in bins. Trial.
+	climbSteps, climbReach = 40, 0.25
+	// samePeak is the distance in bins within which two climbs have found one peak. Trial.
+	samePeak = 1e-4
+	// ratioShare is the share of the highest ratio from which a maximum on the grid is climbed. It is below
+	// model.GridLoss, since the cost varies too. Lower is surer and slower. Trial.
+	ratioShare = 0.6
+	// settledRatio is how near to the hints' ratio the highest must be for a scan to be taken as a solve's last, which
+	// also climbs from every point of the grid with ridgeShare of it. Trial.
+	settledRatio, ridgeShare = 1e-4, 0.93
+)
+
+// widestArray is the greatest width in wavelengths of each shape, at which a scan has about a million directions.
+// Budget.
+var widestArray = [...]float64{Linear: 40000, Planar: 88, Spatial: 50}

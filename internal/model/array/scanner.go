@@ -1,0 +1,273 @@
+package array
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// grid is a model's Scan, with the atoms there.
+type grid struct {
+	*Scan
+	sensors []r3.Vec
+	// kept has the first few blocks of directions. A block has the atoms' conjugates, a row for each sensor.
+	kept [][]complex128
+}
+
+func (m *Model) newGrid() *grid {
+	g := &grid{Scan: m.Geometry.Scan(min(coarsestStep, gridStep/m.Geometry.Aperture)), sensors: m.Geometry.Sensors}
+	g.kept = make([][]complex128, min(g.blocks(), keptValues/(blockPoints*len(g.sensors))))
+	parallel.ForWork(len(g.kept), 4*len(g.kept)*blockPoints*len(g.sensors), func(b int) { g.kept[b] = g.form(nil, b) })
+	return g
+}
+
+func (g *grid) blocks() int { return (len(g.Cosines) + blockPoints - 1) / blockPoints }
+
+func (g *grid) points(block int) (from, to int) {
+	return block * blockPoints, min(len(g.Cosines), (block+1)*blockPoints)
+}
+
+// form returns a block, in dst if it fits.
+func (g *grid) form(dst []complex128, block int) []complex128 {
+	from, to := g.points(block)
+	var turns [blockPoints]float64
+	dst = vec.Resize(dst, len(g.sensors)*(to-from))
+	for i, p := range g.sensors {
+		for j, v := range g.Cosines[from:to] {
+			turns[j] = r3.Dot(p, v)
+		}
+		vec.Phasors(dst[i*(to-from):][:to-from], turns[:], -1, 0)
+	}
+	return dst
+}
+
+// spectrum returns ‖aᴴv‖² at each direction, in dst if it fits.
+func (g *grid) spectrum(dst []float64, v []complex128) []float64 {
+	dst = vec.Zeros(dst, len(g.Cosines))
+	shares := min(16, 1+g.blocks()/16)
+	parallel.ForWork(shares, len(dst)*len(v), func(share int) {
+		var sums [blockPoints]complex128
+		var atoms, spare []complex128
+		for block := share; block < g.blocks(); block += shares {
+			if block < len(g.kept) {
+				atoms = g.kept[block]
+			} else {
+				spare = g.form(spare, block)
+				atoms = spare
+			}
+			from, to := g.points(block)
+			for x := range slices.Chunk(v, len(g.sensors)) {
+				clear(sums[:])
+				vec.AddRows(sums[:to-from], x, atoms, to-from)
+				vec.AddPower(dst[from:to], sums[:to-from])
+			}
+		}
+	})
+	return dst
+}
+
+// scanner is both a model.Scanner and a model.RatioScanner. The first is the second with a constant cost.
+type scanner struct {
+	probe
+	v    []complex128
+	cost *cost
+	// ratios and costs are on the grid. costs is that of costed.
+	ratios, costs []float64
+	costed        *cost
+	peaks         []model.Peak
+}
+
+func (m *Model) newScanner(spare any) *scanner {
+	s, ok := spare.(*scanner)
+	if !ok {
+		s = new(scanner)
+	}
+	s.Model, s.cost, s.costed = m, &cost{array: m, level: 1}, nil
+	return s
+}
+
+// Scanner implements model.Model.
+func (m *Model) Scanner(spare model.Scanner) model.Scanner { return m.newScanner(spare) }
+
+// RatioScanner implements model.Dictionary.
+func (m *Model) RatioScanner(spare model.RatioScanner) model.RatioScanner { return m.newScanner(spare) }
+
+func (s *scanner) Load(v []complex128) {
+	s.v, s.ratios = v, s.grid().spectrum(s.ratios, v)
+	level := s.cost.level * float64(s.shape.Samples)
+	if s.cost.IsConstant() {
+		vec.Scale(s.ratios, 1/level)
+		return
+	}
+	if s.costed != s.cost {
+		s.costs, s.costed = s.grid().spectrum(s.costs, s.cost.g), s.cost
+	}
+	for i, power := range s.costs {
+		s.ratios[i] /= max(level+s.cost.weight*power, math.SmallestNonzeroFloat64)
+	}
+}
+
+func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
+	g := s.grid()
+	for i, height := range s.ratios {
+		if height > least && g.IsPeak(s.ratios, i) {
+			dst = append(dst, model.Peak{At: Point(g.Cosines[i]), Height: height})
+		}
+	}
+	return dst
+}
+
+func (s *scanner) Polish(peaks []model.Peak) {
+	for i := range peaks {
+		peaks[i], _ = s.climb(peaks[i].At, nil)
+	}
+}
+
+func (*scanner) Periodogram() model.Periodogram { return model.Periodogram{} }
+
+// lobes is Model.Lobes.
+func (s *scanner) lobes(at model.Point, least float64) []model.Peak {
+	atom, samples := make([]complex128, s.shape.Samples), float64(s.shape.Samples)
+	s.Atom(atom, at)
+	s.Load(atom)
+	s.peaks = append(s.peaks[:0], model.Peak{At: at, Height: samples})
+	for _, p := range s.Peaks(nil, model.GridLoss*least*least*samples) {
+		s.ascend(p.At)
+	}
+	lobes := slices.DeleteFunc(s.peaks[1:], func(p model.Peak) bool { return p.Height < least*least*samples })
+	for i, p := range lobes {
+		lobes[i].Height = min(1, math.Sqrt(p.Height/samples))
+	}
+	slices.SortFunc(lobes, model.ByHeight)
+	return lobes
+}
+
+// Scan implements model.RatioScanner.
+func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model.Peak {
+	var own bool
+	if s.cost, own = q.(*cost); !own {
+		s.cost = &cost{array: s.Model, level: q.Trace() / float64(s.shape.Samples)}
+	}
+	s.Load(v)
+	s.peaks = s.peaks[:0]
+	var hinted float64
+	for _, hint := range hints {
+		_, ratio := s.excess(hint.At)
+		hinted = max(hinted, ratio)
+		s.ascend(hint.At)
+	}
+	for _, dip := range s.dips() {
+		s.ascend(dip.At)
+	}
+	g, top := s.grid(), max(hinted, slices.Max(s.ratios))
+	for i, ratio := range s.ratios {
+		if ratio >= ratioShare*min(top, (1+top)/2) && g.IsPeak(s.ratios, i) || len(s.peaks) == 0 && i == len(s.ratios)-1 {
+			s.ascend(Point(g.Cosines[i]))
+		}
+	}
+	// Near the optimum the ratio has flat ridges, on which the grid can merge a peak with an atom's.
+	if slices.MinFunc(s.peaks, model.ByHeight).Height < (1+settledRatio)*hinted {
+		for i, ratio := range s.ratios {
+			if ratio >= ridgeShare*top && !g.IsPeak(s.ratios, i) {
+				s.ascend(Point(g.Cosines[i]))
+			}
+		}
+	}
+	slices.SortFunc(s.peaks, model.ByHeight)
+	count, least := 1, (1+s.peaks[0].Height)/2
+	for count < len(s.peaks) && s.peaks[count].Height > max(1, least) {
+		count++
+	}
+	return s.peaks[:count]
+}
+
+// dips returns points near the cost's minima.
+func (s *scanner) dips() []model.Line {
+	if s.cost.dips != nil || s.cost.IsConstant() {
+		return s.cost.dips
+	}
+	var dips []model.Line
+	for i, q := range s.costs {
+		if !slices.ContainsFunc(s.grid().Neighbours[i], func(j int32) bool { return s.costs[j] <= q }) {
+			dips = append(dips, s.shape.Line(Point(s.grid().Cosines[i])))
+		}
+	}
+	return dips
+}
+
+// ascend adds the peak above a point to those found, unless it is among them.
+func (s *scanner) ascend(from model.Point) {
+	if peak, twin := s.climb(from, s.peaks); twin < 0 {
+		s.peaks = append(s.peaks, peak)
+	}
+}
+
+// excess returns the ratio r at a point, and the jet of (‖aᴴv‖² − r·q)/q with r and the divisor held.
+func (s *scanner) excess(at model.Point) (jet model.Jet, ratio float64) {
+	s.set(at)
+	power, q := s.spectrum(s.v), s.cost.at(&s.probe)
+	q.Value = max(q.Value, math.SmallestNonzeroFloat64)
+	ratio = power.Value / q.Value
+	return combine(jet, 1/q.Value, combine(power, -ratio, q)), ratio
+}
+
+// climb returns the peak above a point. It stops early, with that one's number, if it is about to reach a known peak,
+// and otherwise returns −1.
+//
+// Its Newton steps are on ‖aᴴv‖² − r·q, as in W. Dinkelbach, Management Science 13(7), 1967. Unlike the ratio, that
+// is smooth in a narrow dip of q.
+func (s *scanner) climb(at model.Point, known []model.Peak) (peak model.Peak, twin int) {
+	jet, ratio := s.excess(at)
+	for range climbSteps {
+		step, promise := s.uphill(at, jet, ratio)
+		next := s.Move(at, step)
+		twin = slices.IndexFunc(known, func(p model.Peak) bool {
+			return p.Height*(1+1e-12) >= ratio && s.Apart(next, p.At) < samePeak+0.2*s.Apart(next, at) &&
+				math.Abs(ratio+promise-p.Height) <= 0.3*promise+1e-10*ratio
+		})
+		if twin >= 0 {
+			return peak, twin
+		}
+		for ; promise > 1e-13*ratio; promise /= 4 {
+			if nextJet, nextRatio := s.excess(next); nextRatio > ratio {
+				at, jet, ratio = next, nextJet, nextRatio
+				break
+			}
+			step[0], step[1] = step[0]/3, step[1]/3
+			next = s.Move(at, step)
+		}
+		if !(promise > 1e-13*ratio) {
+			break
+		}
+	}
+	return model.Peak{At: at, Height: ratio}, -1
+}
+
+// uphill returns a step that raises a function with the given jet, and about how much by. It is Newton's along each
+// axis of the Hessian that curves down, and as long as may be along one that does not, which leaves a saddle.
+func (s *scanner) uphill(at model.Point, jet model.Jet, size float64) (step model.Point, promise float64) {
+	h, axes := jet.Curvature, [][2]float64{{1, 0}, {0, 1}}[:s.shape.Dims]
+	if s.Blocked(at, model.Point{jet.Slope[0]}) != 0 {
+		axes = axes[1:]
+	} else if len(axes) == 2 {
+		sin, cos := math.Sincos(math.Atan2(2*h[2], h[0]-h[1]) / 2)
+		axes[0], axes[1] = [2]float64{cos, sin}, [2]float64{-sin, cos}
+	}
+	for _, u := range axes {
+		slope, curvature := u[0]*jet.Slope[0]+u[1]*jet.Slope[1], u[0]*u[0]*h[0]+u[1]*u[1]*h[1]+2*u[0]*u[1]*h[2]
+		length := math.Copysign(climbReach, slope)
+		if math.Abs(slope) < -curvature*climbReach {
+			length = -slope / curvature
+		} else if curvature > size/(climbReach*climbReach) { // in a dip, the function turns within a short way
+			length = math.Copysign(math.Sqrt(size/curvature), slope)
+		}
+		step[0], step[1] = step[0]+length*u[0], step[1]+length*u[1]
+		promise += length * (slope + curvature*length/2)
+	}
+	return step, promise
+}
