@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// validateArray checks the settings that describe an array's errors.
+// validateArray checks the settings that describe an array.
 func (s *Settings) validateArray() error {
 	if e := s.ArrayError; e != nil && !(*e >= 0 && *e <= 1) {
 		return fmt.Errorf("ram: the array's error is %g; it is a share of the gain, from 0 to 1, so 3%% is 0.03", *e)
@@ -20,7 +20,7 @@ func (s *Settings) validateArray() error {
 				"to leave a sensor out, give it the gain 1 and NaN for data", row, gain)
 		}
 	}
-	return nil
+	return s.validateSensors()
 }
 
 // calibrated is an array's data with each sensor's gain divided out.
@@ -49,6 +49,9 @@ func (c calibrated) T() mat.CMatrix { return mat.CTranspose{CMatrix: c} }
 func (e *estimator) calibrate(data mat.CMatrix) (mat.CMatrix, error) {
 	if !e.isArray && (e.Calibration != nil || e.ArrayError != nil) {
 		return nil, errors.New("ram: a calibration and an array's error are for DOA; leave them out of Estimate")
+	}
+	if !e.isArray && (e.HasPositions() || e.Carrier != 0 || e.Speed != 0) {
+		return nil, errors.New("ram: positions, a circle, a carrier and a speed are for DOA; leave them out of Estimate")
 	}
 	if e.Calibration == nil || data == nil || data == (*mat.CDense)(nil) {
 		return data, nil

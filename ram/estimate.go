@@ -16,6 +16,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/array"
 )
 
 // Estimate finds the spectral lines in data, whose rows are samples and whose
@@ -28,10 +29,13 @@ func Estimate(ctx context.Context, data mat.CMatrix, settings *Settings) (*Resul
 	return analyse(ctx, data, settings, false)
 }
 
-// DOA finds the directions of sources at a linear array. The rows of data are
-// sensors and its columns are snapshots. A source at θ from broadside advances
-// the phase by 2π·Spacing·sin θ from each grid position to the next. Errors are
-// as for Estimate.
+// DOA finds the directions of sources at an array. The rows of data are sensors and its columns are snapshots.
+// Errors are as for Estimate.
+//
+// By default the sensors are on a line's grid, and a source at θ from broadside advances the phase by
+// 2π·Spacing·sin θ from each position to the next. With Settings.Positions or Circle they may be anywhere, and a
+// source in the unit direction u gives a sensor at p the phase 2π·p·u/λ. Real data with positions, a Rate and no
+// Carrier is a sound recording, whose sources are wideband.
 func DOA(ctx context.Context, data mat.CMatrix, settings *Settings) (*Result, error) {
 	return analyse(ctx, data, settings, true)
 }
@@ -51,6 +55,11 @@ type estimator struct {
 	screen     *screen
 	// groups numbers the settings' groups from 0.
 	groups []int
+	// sensors is nil unless they have positions. wavelengths has those of all the rows.
+	sensors       *array.Model
+	wavelengths   [][]float64
+	realSnapshots bool
+
 	result *Result
 
 	noiseStd, eta float64
@@ -64,6 +73,13 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 		return nil, err
 	}
 	e := &estimator{Settings: settings.withDefaults(), isArray: isArray}
+	if e.isSound(data) {
+		if err := e.listen(ctx, data); err != nil {
+			return nil, err
+		}
+		e.result.Duration = time.Since(began)
+		return e.result, nil
+	}
 	data, err := e.calibrate(data)
 	if err != nil {
 		return nil, err
@@ -71,7 +87,7 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 	if e.input, err = readInput(ctx, data, &e.Settings); err != nil {
 		return nil, err
 	}
-	e.real = e.real && !isArray && !e.Complex
+	e.real, e.realSnapshots = e.real && !isArray && !e.Complex, e.real
 	e.result = &Result{
 		Method: e.Method, Status: Converged, Length: e.length, Snapshots: e.snapshots, Real: e.real, NoiseModel: WhiteNoise,
 	}
@@ -101,7 +117,9 @@ func (e *estimator) run(ctx context.Context) error {
 		return err
 	}
 	if e.reportOutliers(); e.largest > 0 {
+		e.preferBroadside(found)
 		e.report(found)
+		e.warnAboutMirrors()
 		return nil
 	}
 	e.warn("there are no lines: the data is all zero")
@@ -114,7 +132,7 @@ func (e *estimator) run(ctx context.Context) error {
 // prepare checks the settings against the data, looks for outliers in it, and loads the rest.
 func (e *estimator) prepare(ctx context.Context) (err error) {
 	if e.isArray {
-		err = e.refuseSeriesSettings()
+		err = cmp.Or(e.refuseSeriesSettings(), e.checkSensors(e.length))
 	} else {
 		err = cmp.Or(e.checkFrequencies(), e.checkRows())
 	}

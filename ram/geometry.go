@@ -17,6 +17,9 @@ func (e *estimator) newGeometry() (geometry, error) {
 	if e.Times != nil {
 		return e.scatteredGeometry()
 	}
+	if e.HasPositions() {
+		return e.sensorGeometry()
+	}
 	if !e.isArray {
 		e.result.Band = e.gridBand()
 	}

@@ -26,7 +26,7 @@ func (e *estimator) report(f *fit.Fit) {
 	e.result.TrendDegree = h.Degree
 	order := h.Listed(f)
 	uncertainties, s := e.data.Uncertainties(f, e.noiseStd), e.newSignal(f)
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(s.lines[i].At[0], s.lines[j].At[0]) })
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(e.rank(s.lines[i].At), e.rank(s.lines[j].At)) })
 	mixture := make([]complex128, len(e.reduced.values)/len(e.rows))
 	if e.Covariance == 0 {
 		e.reduced.mixture(mixture, e.input, 0)
@@ -51,6 +51,11 @@ func (e *estimator) describe(l model.Line, first complex128, u fit.Uncertainty) 
 	}
 	if e.Covariance > 0 {
 		line.Phase = math.NaN()
+	}
+	line.Azimuth, line.AzimuthStderr, line.Elevation, line.ElevationStderr = line.Angle, line.Angle, line.Angle, line.Angle
+	if e.sensors != nil {
+		e.direct(&line, l.At, u)
+		return line
 	}
 	if e.isArray {
 		e.locate(&line, e.stride())

@@ -32,7 +32,7 @@ func (s Status) Complete() bool { return s == Converged || s == PassLimit }
 // Amplitude·cos(2π·f·t + Phase). Time counts from position 0 of the grid, or from the earliest of Settings.Times.
 type Line struct {
 	// Frequency is in [−Rate/2, Rate/2), or in [0, Rate/2] for real data. From DOA
-	// it is the spatial frequency Spacing·sin θ, in cycles per grid step.
+	// it is the spatial frequency Spacing·sin θ, in cycles per grid step; with positions on a line it is sin θ.
 	Frequency, FrequencyStderr float64
 	// Amplitude is the root mean square over the snapshots.
 	Amplitude, AmplitudeStderr float64
@@ -46,6 +46,11 @@ type Line struct {
 	Angle, AngleStderr float64
 	// Aliases are the other angles that give the same data, ascending.
 	Aliases []float64
+	// Azimuth and Elevation, in degrees, replace Angle and Frequency at an array that is not linear. Azimuth is in
+	// [0, 360) from +x towards +y. Elevation is from the xy plane, and is not negative at an array in that plane.
+	Azimuth, AzimuthStderr, Elevation, ElevationStderr float64
+	// AliasAzimuths and AliasElevations are the other directions that such an array cannot tell from this one.
+	AliasAzimuths, AliasElevations []float64
 }
 
 // Pass reports one weighted problem. Its figures are for the data scaled so
@@ -74,7 +79,7 @@ type Result struct {
 	Length, Observed, Snapshots int
 	// Real says that the data was treated as real.
 	Real bool
-	// Lines ascend in frequency.
+	// Lines ascend in frequency, or in angle or azimuth.
 	Lines []Line
 	// NoiseStd is the noise's deviation in each sample, as given or estimated.
 	NoiseStd float64
@@ -90,7 +95,7 @@ type Result struct {
 	TrendDegree int
 	// Outliers lists the rows of the data that were left out as spikes or as clipped, ascending from 0.
 	Outliers []int
-	// Band is the range of frequencies in which Estimate sought lines.
+	// Band is the range of frequencies in which Estimate sought lines, or DOA sound.
 	Band [2]float64
 	// Warnings say, in sentences, where the answer should not be trusted.
 	Warnings []string

@@ -83,10 +83,20 @@ type Settings struct {
 	Errors []float64
 	// Groups labels each row, such as by its instrument, for Estimate. Each group has its own offset and extra noise.
 	Groups []int
-	// Rate is the number of grid points in a unit of time, for Estimate. Default: 1.
+	// Rate is the number of grid points in a unit of time, for Estimate. Default: 1. For DOA it is a sound
+	// recording's samples a second, and has no default.
 	Rate float64
 	// Spacing is the grid's step in wavelengths, for DOA. Default: 0.5.
 	Spacing float64
+	// Positions, in place of a grid, gives each row's 1, 2 or 3 coordinates for DOA. They are in metres with a Carrier
+	// or for a sound recording, and otherwise in wavelengths.
+	Positions [][]float64
+	// Circle, in place of Positions, is the radius of a circle round which the sensors are evenly spread: the first
+	// on +x, and the next towards +y.
+	Circle float64
+	// Carrier is narrowband data's frequency in hertz, and Speed the wave's in metres a second. Default: that of
+	// light with a Carrier, and 343 for a sound recording.
+	Carrier, Speed float64
 	// Calibration gives each row's complex gain, for DOA. It is divided out of the data, and of a given noise
 	// level. Default: every gain is 1.
 	Calibration []complex128
@@ -118,7 +128,8 @@ type Settings struct {
 	// Known lists frequencies, in the unit of Rate, that are fitted as they are and always listed. Lines counts them.
 	Known []float64
 	// Band is the lowest and the highest frequency to list, in the unit of Rate. Default: all that a grid holds.
-	// With Times it is also the range that is searched, and by default it follows their cadence.
+	// With Times it is also the range that is searched, and by default it follows their cadence. For a sound
+	// recording it is the hertz to use, which by default suit the array's size.
 	Band [2]float64
 
 	// Capon starts from Capon's weights instead of W = I. It suits many snapshots.
@@ -189,7 +200,9 @@ func (s *Settings) withDefaults() Settings {
 		out.Solver = auto.Solver{}
 	}
 	out.Method, out.MaxPasses = cmp.Or(out.Method, Refined), cmp.Or(out.MaxPasses, 20)
-	out.Rate, out.Spacing, out.FalseAlarm = cmp.Or(out.Rate, 1), cmp.Or(out.Spacing, 0.5), cmp.Or(out.FalseAlarm, 0.01)
+	if out.FalseAlarm = cmp.Or(out.FalseAlarm, 0.01); !out.HasPositions() {
+		out.Rate, out.Spacing = cmp.Or(out.Rate, 1), cmp.Or(out.Spacing, 0.5)
+	}
 	if out.Method == ANM {
 		out.MaxPasses = 1
 	}

@@ -59,7 +59,7 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // refuseSeriesSettings returns an error if DOA was given a setting that only samples in time can have.
 func (s *Settings) refuseSeriesSettings() error {
-	if len(s.Known) > 0 || s.Band != [2]float64{} || s.NoiseModel == ColouredNoise ||
+	if len(s.Known) > 0 || s.Band != [2]float64{} && !s.HasPositions() || s.NoiseModel == ColouredNoise ||
 		s.Times != nil || s.Errors != nil || s.Groups != nil {
 		return errors.New("ram: times, errors, groups, known frequencies, a band and coloured noise are for samples " +
 			"in time, not for an array")

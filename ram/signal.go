@@ -75,6 +75,9 @@ func (s signal) at(mixture []complex128, rows []int) []complex128 {
 
 // column returns one column on every point of the grid, or at the time of every row.
 func (s signal) column(column, columns int) []complex128 {
+	if s.sensors != nil {
+		return s.atSensors(column)
+	}
 	if s.Times != nil {
 		mixture, rows := make([]complex128, columns), make([]int, s.length)
 		for row := range rows {

@@ -37,8 +37,8 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 		if e.isArray {
 			advice = "; mind their standard errors"
 		}
-		e.warn("the line at frequency %.6g is barely resolved from its neighbour%s",
-			f.Lines[f.Unresolved].At[0]*e.rate(), advice)
+		e.warn("the line at %s is barely resolved from its neighbour%s",
+			e.name(f.Lines[f.Unresolved].At), advice)
 	}
 	if e.Noise.known && e.data.Exceeds(f, e.noiseStd) {
 		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, "+
@@ -75,10 +75,10 @@ func (e *estimator) warnAboutSampling(f *fit.Fit, listed []int) {
 			len(e.rows), e.snapshots, most)
 	}
 	if line, ok := e.data.Cancels(f); ok && k > 0 {
-		e.warn("the line at frequency %.6g and its neighbours have amplitudes that largely cancel, so they may describe "+
-			"one line whose amplitude varies; trust their sum, not each", f.Lines[line].At[0]*e.rate())
+		e.warn("the line at %s and its neighbours have amplitudes that largely cancel, so they may describe "+
+			"one line whose amplitude varies; trust their sum, not each", e.name(f.Lines[line].At))
 	}
-	if stride == 1 && f.Stated == nil {
+	if stride == 1 && f.Stated == nil && e.sensors == nil {
 		e.warnAboutAliases(f, listed)
 	}
 	if stride > 1 && k > 0 && !e.isArray {

@@ -43,6 +43,10 @@ func readSettings(s *ram.Settings, o *cOptions) (err error) {
 	err = cmp.Or(err, readFloats(&s.Times, "times", o.times, o.times_count))
 	err = cmp.Or(err, readFloats(&s.Errors, "errors", o.errors, o.errors_count))
 	err = cmp.Or(err, readInts(&s.Groups, "group", o.group, o.group_count))
+	err = cmp.Or(err, readPoints(&s.Positions, "positions", o.positions, o.positions_count, o.positions_columns))
+	s.Circle = float64(o.circle)
+	s.Carrier = float64(o.carrier)
+	s.Speed = float64(o.speed)
 	return err
 }
 
@@ -56,6 +60,12 @@ func (b *block) line(v *ram.Line) (out C.ram_line) {
 	out.angle = C.double(v.Angle)
 	out.angle_stderr = C.double(v.AngleStderr)
 	out.alias_count, out.aliases = C.int64_t(len(v.Aliases)), (*C.double)(put(b, v.Aliases...))
+	out.azimuth = C.double(v.Azimuth)
+	out.azimuth_stderr = C.double(v.AzimuthStderr)
+	out.elevation = C.double(v.Elevation)
+	out.elevation_stderr = C.double(v.ElevationStderr)
+	out.alias_azimuths_count, out.alias_azimuths = C.int64_t(len(v.AliasAzimuths)), (*C.double)(put(b, v.AliasAzimuths...))
+	out.alias_elevations_count, out.alias_elevations = C.int64_t(len(v.AliasElevations)), (*C.double)(put(b, v.AliasElevations...))
 	return out
 }
 

@@ -87,7 +87,9 @@ typedef struct ram_options {
 	const int64_t *indices;        /* each row's position on the grid, from 0 */
 	int64_t index_count;           /* which must be the number of rows */
 	int64_t length;                /* the number of points on the grid (default: the last position plus 1) */
-	double rate;                   /* ram_estimate: samples per unit of time (default: 1, unless a file states it) */
+	/* samples per unit of time; for doa, a sound recording's samples a second (default: as a file states it,
+	 * or for estimate 1) */
+	double rate;
 	double spacing;                /* ram_doa: the grid's step in wavelengths (default: 0.5) */
 	int64_t covariance;            /* the data is a sample covariance, the mean over so many snapshots */
 	int64_t trend_terms;           /* the degree of a polynomial to fit together with the lines, plus 1 */
@@ -113,8 +115,9 @@ typedef struct ram_options {
 	const char *outliers;
 	const double *known;           /* ram_estimate: frequencies that are fitted as they are, and always listed */
 	int64_t known_count;
-	/* ram_estimate: list only the lines in this range of frequencies (default: all that a grid holds; at
-	 * uneven times, up to half their cadence) */
+	/* list only the lines in this range of frequencies; for doa, the hertz of a sound recording to use
+	 * (default: all that a grid holds; at uneven times, up to half their cadence; for sound, what suits the
+	 * array) */
 	double band_low;
 	double band_high;
 	/* ram_estimate: each row's time, in place of a grid: in any order, with repeats allowed */
@@ -125,11 +128,22 @@ typedef struct ram_options {
 	/* ram_estimate: each row's label, such as its instrument; each gets its own offset and noise */
 	const int64_t *group;
 	int64_t group_count;           /* which must be the number of rows */
+	/* ram_doa: each sensor's 1, 2 or 3 coordinates: in metres with a carrier or for a sound recording, and
+	 * otherwise in wavelengths, packed by rows */
+	const double *positions;
+	int64_t positions_count;       /* which must be the number of rows */
+	int64_t positions_columns;     /* 1, 2 or 3 */
+	/* ram_doa: the sensors are evenly round a circle of this radius, the first on +x and the next towards +y */
+	double circle;
+	double carrier;                /* ram_doa: narrowband data's frequency, which puts the positions in metres */
+	/* ram_doa: the wave's speed in metres a second (default: that of light with a carrier, and 343 for a sound
+	 * recording) */
+	double speed;
 } ram_options;
 
 #define RAM_OPTIONS_INIT {sizeof(ram_options), \
 	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
-	0}
+	0, 0, 0, 0, 0, 0, 0}
 
 /* In complex data a line is s*exp(+2*pi*i*f*t). In real data it is
  * amplitude*cos(2*pi*f*t + phase). A value that cannot be had is NaN. */
@@ -144,6 +158,15 @@ typedef struct ram_line {
 	double angle_stderr;
 	int64_t alias_count;
 	const double *aliases;         /* the other angles that give the same data */
+	/* from doa at an array that is not linear: in degrees from +x towards +y, from 0 up to 360 */
+	double azimuth;
+	double azimuth_stderr;
+	double elevation;              /* in degrees from the xy plane; not negative at an array in that plane */
+	double elevation_stderr;
+	int64_t alias_azimuths_count;
+	const double *alias_azimuths;  /* those of the other directions that the array cannot tell from this one */
+	int64_t alias_elevations_count;
+	const double *alias_elevations;
 } ram_line;
 
 /* One weighted problem. Its figures are for the data scaled so that its squared
@@ -178,7 +201,7 @@ typedef struct ram_result {
 	int64_t line_count;
 	int64_t pass_count;
 	int64_t warning_count;
-	const ram_line *const *lines;  /* ascending in frequency */
+	const ram_line *const *lines;  /* ascending in frequency, angle or azimuth */
 	const ram_pass *const *passes;
 	const char *const *warnings;   /* where the answer should not be trusted */
 	const double *signal;          /* length by snapshots: the fit, with its gaps filled */

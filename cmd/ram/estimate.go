@@ -40,12 +40,15 @@ func newEstimate(c *console) *cobra.Command {
 func newDOA(c *console) *cobra.Command {
 	return newCommand(&request{console: c, isArray: true}, &cobra.Command{
 		Use:   "doa FILE",
-		Short: "Find the directions of sources at a linear array",
-		Long: "Find the directions of sources at a linear array, in degrees from broadside.\n" +
-			"Rows are sensors; columns are snapshots.\n" + aboutFiles,
+		Short: "Find the directions of sources at an array",
+		Long: "Find the directions of sources at an array: the angle from broadside at a linear one, and otherwise\n" +
+			"azimuth and elevation. Rows are sensors and columns are snapshots, unless the file states its channels.\n" +
+			"Real data with a rate, and --positions or --circle but no --carrier, is a sound recording.\n" + aboutFiles,
 		Example: `  ram doa snapshots.mat --plot sources.png
   ram doa sparse.npy --indices 0,1,2,3,7,11 --spacing 0.45
-  ram doa covariance.npy --covariance 1000 --json`,
+  ram doa covariance.npy --covariance 1000 --json
+  ram doa iq.npy --circle 0.25 --carrier 868e6
+  ram doa meeting.wav --positions microphones.csv --frame 16000`,
 	})
 }
 
@@ -129,7 +132,7 @@ func (r *request) read(ctx context.Context) (*formats.Data, error) {
 func (r *request) settleRate(info *formats.Info) {
 	switch rate := r.settings.Rate; {
 	case r.isArray:
-		info.Rate, info.TimeUnit = 0, ""
+		r.settleArrayRate(info)
 	case rate == 0:
 		r.settings.Rate = info.Rate
 	case rate != info.Rate:

@@ -17,6 +17,8 @@ function r = doa(varargin)
 %     eta               a bound on the norm of all the noise, in place of its deviation
 %     indices           each row's position on the grid, from 0
 %     length            the number of points on the grid (default: the last position plus 1)
+%     rate              samples per unit of time; for doa, a sound recording's samples a second
+%                       (default: as a file states it, or for estimate 1)
 %     spacing           the grid's step in wavelengths (default: 0.5)
 %     covariance        the data is a sample covariance, the mean over so many snapshots
 %     detrend           the degree of a polynomial to fit together with the lines
@@ -29,6 +31,16 @@ function r = doa(varargin)
 %     calibration       each sensor's complex gain, which is divided out
 %     array_error       the relative RMS error of a sensor's complex gain; 0 is a perfect array
 %                       (default: estimated)
+%     band              list only the lines in this range of frequencies; for doa, the hertz of a
+%                       sound recording to use, as [low high] (default: all that a grid holds; at
+%                       uneven times, up to half their cadence; for sound, what suits the array)
+%     positions         each sensor's 1, 2 or 3 coordinates: in metres with a carrier or for a sound
+%                       recording, and otherwise in wavelengths, as a row for each row of the data
+%     circle            the sensors are evenly round a circle of this radius, the first on +x and
+%                       the next towards +y
+%     carrier           narrowband data's frequency, which puts the positions in metres
+%     speed             the wave's speed in metres a second (default: that of light with a carrier,
+%                       and 343 for a sound recording)
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method
@@ -40,13 +52,14 @@ function r = doa(varargin)
 %     noise_std         in each sample, as given or estimated
 %     residual_norm     of the observed data less the fit
 %     seconds
-%     lines             ascending in frequency
+%     lines             ascending in frequency, angle or azimuth
 %     passes
 %     warnings          where the answer should not be trusted
 %     signal            length by snapshots: the fit, with its gaps filled
 %     coefficients      lines by snapshots: each line's s
 %     array_error       from doa: the relative RMS error of a sensor's gain, as given or estimated;
 %                       0 if taken as perfect
+%     band              the range of frequencies that was searched
 %
 %   R.lines is a struct array.
 %     frequency         in the unit of rate; from doa, spacing*sin(angle)
@@ -58,6 +71,13 @@ function r = doa(varargin)
 %     angle             from doa: in degrees from broadside
 %     angle_stderr
 %     aliases           the other angles that give the same data
+%     azimuth           from doa at an array that is not linear: in degrees from +x towards +y, from
+%                       0 up to 360
+%     azimuth_stderr
+%     elevation         in degrees from the xy plane; not negative at an array in that plane
+%     elevation_stderr
+%     alias_azimuths    those of the other directions that the array cannot tell from this one
+%     alias_elevations
 %
 %   Bad input is an error whose identifier starts with 'gridless:'. If a pass misses its tolerance or
 %   time runs out, the best result so far comes with the warning 'gridless:incomplete'.

@@ -51,8 +51,9 @@ var Options = []Option{
 		Section: TheData, Arg: "N", Help: "the number of points on the grid", Default: "the last position plus 1",
 	},
 	{
-		Name: "rate", Field: "Rate", Kind: Float, Range: Positive, Only: Estimate,
-		Section: TheData, Arg: "R", Help: "samples per unit of time", Default: "1, unless a file states it",
+		Name: "rate", Field: "Rate", Kind: Float, Range: Positive,
+		Section: TheData, Arg: "R", Help: "samples per unit of time; for doa, a sound recording's samples a second",
+		Default: "as a file states it, or for estimate 1",
 	},
 	{
 		Name: "spacing", Field: "Spacing", Kind: Float, Range: Positive, Only: DOA,
@@ -125,9 +126,10 @@ var Options = []Option{
 		Section: TheEstimate, Arg: "F1,F2", Help: "frequencies that are fitted as they are, and always listed",
 	},
 	{
-		Name: "band", Field: "Band", Kind: Pair, Only: Estimate,
-		Section: TheEstimate, Arg: "LOW:HIGH", Help: "list only the lines in this range of frequencies",
-		Default: "all that a grid holds; at uneven times, up to half their cadence",
+		Name: "band", Field: "Band", Kind: Pair,
+		Section: TheEstimate, Arg: "LOW:HIGH",
+		Help:    "list only the lines in this range of frequencies; for doa, the hertz of a sound recording to use",
+		Default: "all that a grid holds; at uneven times, up to half their cadence; for sound, what suits the array",
 	},
 	{
 		Name: "times", Field: "Times", Kind: RowFloats, Only: Estimate, Omit: Command,
@@ -141,4 +143,31 @@ var Options = []Option{
 		Name: "group", Field: "Groups", Kind: RowLabels, Only: Estimate,
 		Section: TheData, Arg: "COLUMN", Help: "each row's label, such as its instrument; each gets its own offset and noise",
 	},
+	{
+		Name: "positions", Field: "Positions", Kind: RowPoints, Only: DOA,
+		Excludes: placing(Conflict{"circle", "both place the sensors; keep one"}),
+		Section:  TheData, Arg: "FILE",
+		Help: "each sensor's 1, 2 or 3 coordinates: in metres with a carrier or for a sound recording, " +
+			"and otherwise in wavelengths",
+	},
+	{
+		Name: "circle", Field: "Circle", Kind: Float, Range: Positive, Only: DOA, Excludes: placing(),
+		Section: TheData, Arg: "R",
+		Help: "the sensors are evenly round a circle of this radius, the first on +x and the next towards +y",
+	},
+	{
+		Name: "carrier", Field: "Carrier", Kind: Float, Range: Positive, Only: DOA,
+		Section: TheData, Arg: "HZ", Help: "narrowband data's frequency, which puts the positions in metres",
+	},
+	{
+		Name: "speed", Field: "Speed", Kind: Float, Range: Positive, Only: DOA,
+		Section: TheData, Arg: "V", Help: "the wave's speed in metres a second",
+		Default: "that of light with a carrier, and 343 for a sound recording",
+	},
+}
+
+// placing returns the conflicts of an option that places the sensors, after any others.
+func placing(others ...Conflict) []Conflict {
+	const why = "the second describes a line's grid, which the first replaces; keep one"
+	return append(others, Conflict{"indices", why}, Conflict{"length", why}, Conflict{"spacing", why})
 }

@@ -26,7 +26,7 @@ var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings
 	{Name: "line_count", Field: "Lines", Kind: Count},
 	{Name: "pass_count", Field: "Passes", Kind: Count},
 	{Name: "warning_count", Field: "Warnings", Kind: Count},
-	{Name: "lines", Field: "Lines", Kind: Lines, CCount: "line_count", Help: "ascending in frequency"},
+	{Name: "lines", Field: "Lines", Kind: Lines, CCount: "line_count", Help: "ascending in frequency, angle or azimuth"},
 	{Name: "passes", Field: "Passes", Kind: Passes, CCount: "pass_count"},
 	{
 		Name: "warnings", Field: "Warnings", Kind: Texts, CCount: "warning_count",
@@ -43,12 +43,14 @@ var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings
 		Name: "outliers", Field: "Outliers", Kind: Ints, Only: Estimate,
 		Help: "the rows that were left out as spikes or as clipped, from 0",
 	},
-	{Name: "band", Field: "Band", Kind: Pair, Only: Estimate, Help: "the range of frequencies that was searched"},
+	{Name: "band", Field: "Band", Kind: Pair, Help: "the range of frequencies that was searched"},
 	{
 		Name: "trend_degree", Field: "TrendDegree", Kind: Int, Only: Estimate,
 		Help: "that of a polynomial trend that the data asked for, or 0",
 	},
 }}
+
+var hasPositions = (*ram.Settings).HasPositions
 
 // Line describes ram.Line. Append new fields at the end.
 var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fields: []Field{
@@ -64,6 +66,23 @@ var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fi
 		Name: "aliases", Field: "Aliases", Kind: Floats, Only: DOA, CCount: "alias_count",
 		Help: "the other angles that give the same data",
 	},
+	{
+		Name: "azimuth", Field: "Azimuth", Kind: Float, Only: DOA, When: hasPositions,
+		Heading: "azimuth", Unit: "°", Leads: true,
+		Help: "from doa at an array that is not linear: in degrees from +x towards +y, from 0 up to 360",
+	},
+	{Name: "azimuth_stderr", Field: "AzimuthStderr", Kind: Float, Only: DOA, When: hasPositions},
+	{
+		Name: "elevation", Field: "Elevation", Kind: Float, Only: DOA, When: hasPositions,
+		Heading: "elevation", Unit: "°", Leads: true,
+		Help: "in degrees from the xy plane; not negative at an array in that plane",
+	},
+	{Name: "elevation_stderr", Field: "ElevationStderr", Kind: Float, Only: DOA, When: hasPositions},
+	{
+		Name: "alias_azimuths", Field: "AliasAzimuths", Kind: Floats, Only: DOA, When: hasPositions,
+		Help: "those of the other directions that the array cannot tell from this one",
+	},
+	{Name: "alias_elevations", Field: "AliasElevations", Kind: Floats, Only: DOA, When: hasPositions},
 }}
 
 // Pass describes ram.Pass. Append new fields at the end.

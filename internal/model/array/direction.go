@@ -113,8 +113,25 @@ func (g *Geometry) angles(v r3.Vec) (first, second float64) {
 	if g.Shape == Linear {
 		return degrees * math.Asin(max(-1, min(1, v.X))), 0
 	}
-	u := g.Direction(v)
-	return math.Mod(degrees*math.Atan2(u.Y, u.X)+360, 360), degrees * math.Atan2(u.Z, math.Hypot(u.X, u.Y))
+	return anglesOf(g.Direction(v))
+}
+
+// anglesOf undoes Toward. Rounding error gives a source on +x, or overhead, the azimuth 0 and not 360°.
+func anglesOf(u r3.Vec) (azimuth, elevation float64) {
+	if elevation = degrees * math.Atan2(u.Z, math.Hypot(u.X, u.Y)); math.Abs(u.Y) < onAxis && u.X > -onAxis {
+		return 0, elevation
+	}
+	return math.Mod(degrees*math.Atan2(u.Y, u.X)+360, 360), elevation
+}
+
+// Mirror returns the direction on the other side of a flat array that has the cosines v too. It reports false for
+// a level array, whose mirror images differ only in the sign of the elevation, and for a direction in the plane.
+func (g *Geometry) Mirror(v r3.Vec) (Bearing, bool) {
+	u, normal, nan := g.Direction(v), g.Axes[2], math.NaN()
+	height := r3.Dot(u, normal)
+	azimuth, elevation := anglesOf(r3.Sub(u, r3.Scale(2*height, normal)))
+	tilted := math.Hypot(normal.X, normal.Y) > level
+	return Bearing{nan, nan, azimuth, nan, elevation, nan}, g.Shape == Planar && tilted && height > upright
 }
 
 // deviations returns the semi-axes of a covariance's ellipse. An infinite or undefined one spans all directions.

@@ -11,6 +11,11 @@ const (
 	// upright is the cosine under which an axis counts as perpendicular to another when its sign is chosen, so that
 	// a survey's error does not turn an array on a wall round. Convention: about half a degree.
 	upright = 0.01
+	// level is the sine of the tilt up to which a plane counts as level, as on sloping ground. Convention: 6°.
+	level = 0.1
+	// onAxis is the cosine under which a direction's offset from an axis is rounding error. Derived: a fit of
+	// noiseless data is right to about this.
+	onAxis = 1e-9
 	// neighbourhood is the distance, in steps, within which two directions of a scan are neighbours. Derived: just
 	// over a cell's diagonal.
 	neighbourhood = 1.5

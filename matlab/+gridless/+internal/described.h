@@ -34,6 +34,12 @@ static const field options_members[] = {
 	{"errors_count", INT, 0, offsetof(ram_options, errors_count)},
 	{"group", INTS, 0, offsetof(ram_options, group)},
 	{"group_count", INT, 0, offsetof(ram_options, group_count)},
+	{"positions", FLOATS, 0, offsetof(ram_options, positions)},
+	{"positions_count", INT, 0, offsetof(ram_options, positions_count)},
+	{"positions_columns", INT, 0, offsetof(ram_options, positions_columns)},
+	{"circle", FLOAT, 0, offsetof(ram_options, circle)},
+	{"carrier", FLOAT, 0, offsetof(ram_options, carrier)},
+	{"speed", FLOAT, 0, offsetof(ram_options, speed)},
 	{0}};
 
 static const field ram_line_fields[] = {
@@ -46,6 +52,12 @@ static const field ram_line_fields[] = {
 	{"angle", FLOAT, offsetof(ram_line, angle), offsetof(ram_line, angle)},
 	{"angle_stderr", FLOAT, offsetof(ram_line, angle_stderr), offsetof(ram_line, angle_stderr)},
 	{"aliases", FLOATS, offsetof(ram_line, alias_count), offsetof(ram_line, aliases)},
+	{"azimuth", FLOAT, offsetof(ram_line, azimuth), offsetof(ram_line, azimuth)},
+	{"azimuth_stderr", FLOAT, offsetof(ram_line, azimuth_stderr), offsetof(ram_line, azimuth_stderr)},
+	{"elevation", FLOAT, offsetof(ram_line, elevation), offsetof(ram_line, elevation)},
+	{"elevation_stderr", FLOAT, offsetof(ram_line, elevation_stderr), offsetof(ram_line, elevation_stderr)},
+	{"alias_azimuths", FLOATS, offsetof(ram_line, alias_azimuths_count), offsetof(ram_line, alias_azimuths)},
+	{"alias_elevations", FLOATS, offsetof(ram_line, alias_elevations_count), offsetof(ram_line, alias_elevations)},
 	{0}};
 
 static const field ram_pass_fields[] = {

@@ -10,7 +10,7 @@ rows = {
     'eta', 'noise_norm', '', 0, false, 0, {'noise', 'noise_level'}, {}
     'indices', 'indices', '', -Inf, false, 0, {'indices', 'index_count'}, {}
     'length', 'int', '', 2, false, 0, {'length'}, {}
-    'rate', 'float', 'estimate', 0, true, 0, {'rate'}, {}
+    'rate', 'float', '', 0, true, 0, {'rate'}, {}
     'spacing', 'float', 'doa', 0, true, 0, {'spacing'}, {}
     'covariance', 'int', '', 1, false, 0, {'covariance'}, {}
     'detrend', 'degree', '', 0, false, 0, {'trend_terms'}, {}
@@ -25,10 +25,14 @@ rows = {
     'noise_model', 'text', 'estimate', -Inf, false, 0, {'noise_model'}, {}
     'outliers', 'text', 'estimate', -Inf, false, 0, {'outliers'}, {}
     'known', 'floats', 'estimate', -Inf, false, 0, {'known', 'known_count'}, {}
-    'band', 'pair', 'estimate', -Inf, false, 0, {'band_low', 'band_high'}, {}
+    'band', 'pair', '', -Inf, false, 0, {'band_low', 'band_high'}, {}
     'times', 'row_floats', 'estimate', -Inf, false, 0, {'times', 'times_count'}, {}
     'errors', 'row_floats', 'estimate', -Inf, false, 0, {'errors', 'errors_count'}, {}
     'group', 'row_labels', 'estimate', -Inf, false, 0, {'group', 'group_count'}, {}
+    'positions', 'row_points', 'doa', -Inf, false, 0, {'positions', 'positions_count', 'positions_columns'}, {'circle', 'both place the sensors; keep one'; 'indices', 'the second describes a line''s grid, which the first replaces; keep one'; 'length', 'the second describes a line''s grid, which the first replaces; keep one'; 'spacing', 'the second describes a line''s grid, which the first replaces; keep one'}
+    'circle', 'float', 'doa', 0, true, 0, {'circle'}, {'indices', 'the second describes a line''s grid, which the first replaces; keep one'; 'length', 'the second describes a line''s grid, which the first replaces; keep one'; 'spacing', 'the second describes a line''s grid, which the first replaces; keep one'}
+    'carrier', 'float', 'doa', 0, true, 0, {'carrier'}, {}
+    'speed', 'float', 'doa', 0, true, 0, {'speed'}, {}
 };
 options = cell2struct(rows, {'name', 'kind', 'only', 'least', 'open', 'bit', 'members', 'excludes'}, 2);
 end

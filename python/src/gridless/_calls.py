@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _QUICK_LENGTH, _QUICK_VALUES = 256, 1 << 14
 _QUICK_SOLVERS = (None, "auto", "sliding")
 # With values such as times for its rows, even a little data can span a wide search.
-_UNBOUNDED = _rows.OPTIONS - {"indices"}
+_UNBOUNDED = _rows.OPTIONS - {"indices"} | {"circle"}
 
 
 def estimate(data: ArrayLike, **options: Unpack[_types.EstimateOptions]) -> Result:
@@ -41,11 +41,14 @@ def estimate(data: ArrayLike, **options: Unpack[_types.EstimateOptions]) -> Resu
 
 
 def doa(data: ArrayLike, **options: Unpack[_types.DOAOptions]) -> Result:
-    """Find the directions of sources at a linear array, in degrees from broadside.
+    """Find the directions of sources at an array, in degrees.
 
-    The rows of data are sensors and its columns are snapshots. A source at θ
-    advances the phase by 2π·spacing·sin θ from each grid position to the next.
-    Gaps and errors are as for estimate.
+    The rows of data are sensors and its columns are snapshots. By default they lie
+    on a line's grid, and a source at θ from broadside advances the phase by
+    2π·spacing·sin θ from each position to the next. With positions or circle they
+    may be anywhere, and a source has an azimuth and an elevation. Real data with
+    those and a rate, but no carrier, is a sound recording. Gaps and errors are as
+    for estimate.
     """
     return _interruptible("doa", data, dict(options))
 

@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     eta: float | None
     indices: ArrayLike | None
     length: int | None
+    rate: float | None
     covariance: int | None
     detrend: int | None
     lines: int | None
@@ -38,15 +39,14 @@ class Options(TypedDict, total=False):
     timeout: float | timedelta | None
     start: int | None
     count: int | None
+    band: tuple[float, float] | None
 
 
 class EstimateOptions(Options, total=False):
     complex: bool
-    rate: float | None
     noise_model: Literal["auto", "white", "coloured"] | None
     outliers: Literal["auto", "keep"] | None
     known: ArrayLike | None
-    band: tuple[float, float] | None
     times: ArrayLike | None
     errors: ArrayLike | None
     group: Iterable[Hashable] | None
@@ -56,6 +56,10 @@ class DOAOptions(Options, total=False):
     spacing: float | None
     calibration: ArrayLike | None
     array_error: float | None
+    positions: ArrayLike | None
+    circle: float | None
+    carrier: float | None
+    speed: float | None
 
 
 ESTIMATE_HELP = """
@@ -71,7 +75,8 @@ Options:
     eta: a bound on the norm of all the noise, in place of its deviation.
     indices: each row's position on the grid, from 0.
     length: the number of points on the grid (default: the last position plus 1).
-    rate: samples per unit of time (default: 1, unless a file states it).
+    rate: samples per unit of time; for doa, a sound recording's samples a second
+        (default: as a file states it, or for estimate 1).
     covariance: the data is a sample covariance, the mean over so many snapshots.
     detrend: the degree of a polynomial to fit together with the lines.
     lines: the number of lines (default: a test decides).
@@ -89,8 +94,9 @@ Options:
     outliers: auto leaves out spikes and clipped samples, and reports them; keep fits
         every sample (default: auto).
     known: frequencies that are fitted as they are, and always listed.
-    band: list only the lines in this range of frequencies, as (low, high) (default: all
-        that a grid holds; at uneven times, up to half their cadence).
+    band: list only the lines in this range of frequencies; for doa, the hertz of a
+        sound recording to use, as (low, high) (default: all that a grid holds; at
+        uneven times, up to half their cadence; for sound, what suits the array).
     times: each row's time, in place of a grid: in any order, with repeats allowed.
     errors: each row's standard deviation.
     group: each row's label, such as its instrument; each gets its own offset and noise,
@@ -109,6 +115,8 @@ Options:
     eta: a bound on the norm of all the noise, in place of its deviation.
     indices: each row's position on the grid, from 0.
     length: the number of points on the grid (default: the last position plus 1).
+    rate: samples per unit of time; for doa, a sound recording's samples a second
+        (default: as a file states it, or for estimate 1).
     spacing: the grid's step in wavelengths (default: 0.5).
     covariance: the data is a sample covariance, the mean over so many snapshots.
     detrend: the degree of a polynomial to fit together with the lines.
@@ -125,9 +133,21 @@ Options:
     calibration: each sensor's complex gain, which is divided out.
     array_error: the relative RMS error of a sensor's complex gain; 0 is a perfect array
         (default: estimated).
+    band: list only the lines in this range of frequencies; for doa, the hertz of a
+        sound recording to use, as (low, high) (default: all that a grid holds; at
+        uneven times, up to half their cadence; for sound, what suits the array).
+    positions: each sensor's 1, 2 or 3 coordinates: in metres with a carrier or for a
+        sound recording, and otherwise in wavelengths.
+    circle: the sensors are evenly round a circle of this radius, the first on +x and
+        the next towards +y.
+    carrier: narrowband data's frequency, which puts the positions in metres.
+    speed: the wave's speed in metres a second (default: that of light with a carrier,
+        and 343 for a sound recording).
 """
 
 COLUMNS: list[Column] = [
+    Column("azimuth", "azimuth", stderr="azimuth_stderr", leads=True),
+    Column("elevation", "elevation", stderr="elevation_stderr", leads=True),
 ]
 
 
@@ -148,6 +168,16 @@ class LineFields(Record):
     angle_stderr: float
     aliases: tuple[float, ...]
     """The other angles that give the same data."""
+    azimuth: float = math.nan
+    """From doa at an array that is not linear: in degrees from +x towards +y, from 0 up
+    to 360."""
+    azimuth_stderr: float = math.nan
+    elevation: float = math.nan
+    """In degrees from the xy plane; not negative at an array in that plane."""
+    elevation_stderr: float = math.nan
+    alias_azimuths: tuple[float, ...] = ()
+    """Those of the other directions that the array cannot tell from this one."""
+    alias_elevations: tuple[float, ...] = ()
 
 
 @dataclasses.dataclass(slots=True, eq=False)
@@ -182,7 +212,7 @@ class ResultFields(Record):
     """Of the observed data less the fit."""
     seconds: float = dataclasses.field(compare=False)
     lines: tuple[Line, ...]
-    """Ascending in frequency."""
+    """Ascending in frequency, angle or azimuth."""
     passes: tuple[Pass, ...]
     warnings: tuple[str, ...]
     """Where the answer should not be trusted."""
