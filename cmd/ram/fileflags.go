@@ -8,7 +8,8 @@ func (r *request) addFileFlags(f *pflag.FlagSet) {
 	o.Rate = &r.settings.Rate
 	f.StringVar(&o.Format, "format", "", "`NAME` is npy, npz, mat, wav, flac, sigmf, csv, xlsx, comtrade, touchstone, "+
 		"or raw cf32, ci16 or cu8 (default: detected)")
-	f.StringVar(&o.Var, "var", "", "the `NAME` of an array, of a struct's field as in s.y, of a sheet or of a recording")
+	f.StringVar(&o.Var, "var", "", "the `NAME` of an array, of a struct's field as in s.y, "+
+		"of a sheet or of a recording")
 	f.StringSliceVar(&o.Columns, "columns", nil, "use this `LIST` of columns: names, or numbers from 1 such as 2-4")
 	f.StringVar(&o.TimeColumn, "time-column", "",
 		"the `NAME` or number of the column or variable of times, or none (default: detected)")

@@ -74,7 +74,8 @@ func resolveOutput(path string, inputs []string) (target string, existing fs.Fil
 	}
 	for _, name := range inputs {
 		if isInput(existing, name) {
-			return "", nil, cannotWrite(path, errors.New("it is the input, which is never overwritten: choose another name"))
+			return "", nil, cannotWrite(path,
+				errors.New("it is the input, which is never overwritten: choose another name"))
 		}
 	}
 	if existing.Mode().Perm()&0o222 == 0 {

@@ -94,9 +94,11 @@ func TestOneSignalInEveryFormat(t *testing.T) {
 
 func TestEveryNumPyType(t *testing.T) {
 	for code, values := range map[string]any{
-		"b1": []bool{true, false}, "i1": []int8{-128, 7}, "u1": []uint8{255, 7}, "i2": []int16{-300, 7}, "u2": []uint16{65535, 7},
+		"b1": []bool{true, false}, "i1": []int8{-128, 7}, "u1": []uint8{255, 7}, "i2": []int16{-300,
+			7}, "u2": []uint16{65535, 7},
 		"i4": []int32{-70000, 7}, "u4": []uint32{4e9, 7}, "i8": []int64{-5e12, 7}, "u8": []uint64{1 << 63, 7},
-		"f2": []uint16{0xc100, 1}, "f4": []float32{-1.5, 7}, "f8": []float64{0.1, 7}, "c8": []complex64{1 - 2i, 7}, "c16": []complex128{0.1i, 7},
+		"f2": []uint16{0xc100, 1}, "f4": []float32{-1.5, 7}, "f8": []float64{0.1, 7}, "c8": []complex64{1 - 2i,
+			7}, "c16": []complex128{0.1i, 7},
 	} {
 		want := map[string][]complex128{
 			"b1": {1, 0}, "i1": {-128, 7}, "u1": {255, 7}, "i2": {-300, 7}, "u2": {65535, 7},
@@ -112,7 +114,8 @@ func TestEveryNumPyType(t *testing.T) {
 	}
 	t.Run("binary128", func(t *testing.T) {
 		quads := little([]uint64{0, 0x3fff8 << 44, 0, 0xc0004 << 44, 0, 0})
-		checkValues(t, onGrid(mustRead(t, npyFile("'<f16'", "False", "3,", quads), Options{})), []complex128{1.5, -2.5, 0}, 0)
+		checkValues(t, onGrid(mustRead(t, npyFile("'<f16'", "False", "3,", quads), Options{})),
+			[]complex128{1.5, -2.5, 0}, 0)
 	})
 }
 
@@ -178,7 +181,8 @@ func zipClaiming(name string, size uint64, member []byte) []byte {
 	var buffer bytes.Buffer
 	archive := zip.NewWriter(&buffer)
 	stored := little(byte(1), uint16(len(member)), ^uint16(len(member)), member) // One uncompressed deflate block.
-	header := &zip.FileHeader{Name: name, Method: zip.Deflate, CompressedSize64: uint64(len(stored)), UncompressedSize64: size}
+	header := &zip.FileHeader{Name: name, Method: zip.Deflate, CompressedSize64: uint64(len(stored)),
+		UncompressedSize64: size}
 	must(must(archive.CreateRaw(header)).Write(stored))
 	must(0, archive.Close())
 	return buffer.Bytes()

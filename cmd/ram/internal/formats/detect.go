@@ -105,7 +105,7 @@ func detect(in *core.Input, o *Options) (f format, packing string, err error) {
 	}
 	name := in.Path
 	if f.name != raw.name || in.IsPipe() || isPackedName(name) {
-		if name, packing, err = unpack(in); err != nil {
+		if name, packing, err = unpack(in, *o); err != nil {
 			return f, "", err
 		}
 	}
@@ -162,7 +162,8 @@ func sniffZip(in *core.Input) (format, error) {
 	if has(endsWith("content.xml")) || has(endsWith("xl/workbook.bin")) {
 		return format{}, errOtherWorkbook
 	}
-	return format{}, errors.New("it is a zip archive with no NumPy arrays, workbook or SigMF recording in it: unpack it first")
+	return format{}, errors.New("it is a zip archive with no NumPy arrays, workbook or SigMF recording in it: " +
+		"unpack it first")
 }
 
 var (
@@ -173,7 +174,8 @@ var (
 	// foreignFormats are the likely mistakes, by signature.
 	foreignFormats = map[string]error{
 		"\xd0\xcf\x11\xe0": errOtherWorkbook,
-		"\x28\xb5\x2f\xfd": errors.New("it is compressed with Zstandard: pipe it in, as with zstdcat FILE | ram estimate -"),
+		"\x28\xb5\x2f\xfd": errors.New("it is compressed with Zstandard: pipe it in, " +
+			"as with zstdcat FILE | ram estimate -"),
 		"OggS":             errOtherAudio,
 		"ID3\x03":          errOtherAudio,
 		"ID3\x04":          errOtherAudio,

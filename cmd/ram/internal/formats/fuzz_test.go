@@ -144,9 +144,11 @@ func FuzzSigMF(f *testing.F) {
 	samples := fixture("signal.sigmf-data")
 	f.Add(fixture("signal.sigmf-meta"), samples, "cf32", uint16(0))
 	f.Add([]byte(`{"global":{"core:datatype":"ru8","core:num_channels":2,"core:trailing_bytes":3,"core:offset":1},
-		"captures":[{"core:header_bytes":4,"core:sample_start":1},{"core:sample_start":9}]}`), samples, "cu8", uint16(2))
+		"captures":[{"core:header_bytes":4,"core:sample_start":1},{"core:sample_start":9}]}`),
+		samples, "cu8", uint16(2))
 	for _, path := range must(filepath.Glob(sample("specs/*-meta"))) {
-		f.Add(regexp.MustCompile(`"core:sha512.*`).ReplaceAll(must(os.ReadFile(path)), nil), make([]byte, 1600), "", uint16(0))
+		f.Add(regexp.MustCompile(`"core:sha512.*`).ReplaceAll(must(os.ReadFile(path)), nil), make([]byte, 1600), "",
+			uint16(0))
 	}
 	f.Add([]byte("{}"), must(os.ReadFile(sample("specs/arc.sigmf.zip"))), "sigmf", uint16(0))
 	f.Add([]byte("{}"), fixture("signal.sigmf")[:4096], "sigmf", uint16(0))
@@ -187,7 +189,8 @@ func FuzzCollection(f *testing.F) {
 	f.Add(`{"collection":{"core:streams":[{"name":"a"},["b",""]]}}`, meta, meta, uint16(0))
 	f.Add(`{"collection":{"core:streams":[{"name":"a"},{"name":"a"}]}}`, meta, "", uint16(0x1000))
 	f.Fuzz(func(t *testing.T, collection, first, second string, knobs uint16) {
-		checkParser(t, tarOf("c.sigmf-collection", collection, "a.sigmf-meta", first, "a.sigmf-data", "0123456789abcdef",
+		checkParser(t, tarOf("c.sigmf-collection", collection, "a.sigmf-meta", first, "a.sigmf-data",
+			"0123456789abcdef",
 			"b/b.sigmf-meta", second, "b/b.sigmf-data", "abcdefghijkl"), fuzzOptions("sigmf", knobs), inMemory)
 	})
 }

@@ -11,7 +11,8 @@ import (
 	"time"
 )
 
-const labVIEW = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\nTime\t09:51:39,19\n***End_of_Header***\t\n\t\n"
+const labVIEW = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\nTime\t09:51:39,19\n" +
+	"***End_of_Header***\t\n\t\n"
 
 // lvmSegment writes LabVIEW's header for two channels, with gap between their values.
 func lvmSegment(gap, step, names string) string {
@@ -23,7 +24,8 @@ func lvmSegment(gap, step, names string) string {
 // fourRows fills a format with a row's number, its sample, and its time at 500 Hz.
 func fourRows(format string) (text string) {
 	for n, y := range []float64{5, 7, -1, 6} {
-		text += strings.NewReplacer("N", fmt.Sprint(n), "Y", fmt.Sprint(y), "T", fmt.Sprint(0.002*float64(n))).Replace(format)
+		text += strings.NewReplacer("N", fmt.Sprint(n), "Y", fmt.Sprint(y), "T",
+			fmt.Sprint(0.002*float64(n))).Replace(format)
 	}
 	return text
 }
@@ -35,24 +37,33 @@ var instrumentCases = map[string]struct {
 	columns          string
 	rate             float64
 }{
-	"Rigol DS1000Z":   {text: "X,CH1,CH2,Start,Increment,\nSequence,VOLT,VOLT,-1e-3,2.0e-03\n" + fourRows("1N,Y,0.5,\n"), columns: "CH1", name: "CH1"},
-	"Rigol DS1000E":   {text: "X,CH1,\nSecond,Volt,\n" + fourRows("T,Y,\n"), name: "CH1"},
-	"Rigol MSO5000":   {text: "CH1V,t0 =-6.000000e-03, tInc = 2.000000e-03,\n" + fourRows("Y.0e+00,,\n"), name: "CH1V"},
-	"Rigol, German":   {text: "X;CH1;Start;Increment\nSequence;Volt;-2,56E-04;0,002\n" + fourRows("N;Y,0;;\n"), name: "CH1"},
-	"Rigol, spaces":   {text: "X CH1 Start Increment\nSequence Volt -2.56e-4 2e-3\n" + fourRows("N Y\n"), name: "CH1"},
-	"Rigol, one row":  {text: "X,CH1,Start,Increment\n0,5,0,0.002\n1,7,,\n2,-1,,\n3,6,,\n", name: "CH1"},
-	"Siglent":         {text: "Record Length,Analog:4\nSample Interval,CH1:0.002\nSource,CH1\nSecond,Volt\n" + fourRows("T,Y\n"), name: "CH1"},
-	"Keysight":        {text: "x-axis,1,2\nsecond,Volt,Volt\n" + fourRows("T,0.5,Y\n"), columns: "2", name: "2"},
+	"Rigol DS1000Z": {text: "X,CH1,CH2,Start,Increment,\nSequence,VOLT,VOLT,-1e-3,2.0e-03\n" +
+		fourRows("1N,Y,0.5,\n"), columns: "CH1", name: "CH1"},
+	"Rigol DS1000E": {text: "X,CH1,\nSecond,Volt,\n" + fourRows("T,Y,\n"), name: "CH1"},
+	"Rigol MSO5000": {text: "CH1V,t0 =-6.000000e-03, tInc = 2.000000e-03,\n" + fourRows("Y.0e+00,,\n"), name: "CH1V"},
+	"Rigol, German": {text: "X;CH1;Start;Increment\nSequence;Volt;-2,56E-04;0,002\n" + fourRows("N;Y,0;;\n"),
+		name: "CH1"},
+	"Rigol, spaces":  {text: "X CH1 Start Increment\nSequence Volt -2.56e-4 2e-3\n" + fourRows("N Y\n"), name: "CH1"},
+	"Rigol, one row": {text: "X,CH1,Start,Increment\n0,5,0,0.002\n1,7,,\n2,-1,,\n3,6,,\n", name: "CH1"},
+	"Siglent": {text: "Record Length,Analog:4\nSample Interval,CH1:0.002\nSource,CH1\nSecond,Volt\n" +
+		fourRows("T,Y\n"), name: "CH1"},
+	"Keysight": {text: "x-axis,1,2\nsecond,Volt,Volt\n" + fourRows("T,0.5,Y\n"), columns: "2", name: "2",
+		note: "column 3"},
 	"Keysight, units": {text: "x-axis,1\nsecond,Volt\n" + fourRows("T,Y\n"), columns: "Volt", name: "1"},
 	"Infiniium":       {text: "Points:,4\nXInc:,2.0E-03\nXOrg:,-1E-03\nXUnits:,second\nData:,\n" + fourRows(",Y\n")},
-	"Yokogawa":        {text: "\"TraceName\",\"CH3\"\n\"HResolution\",2.0E-03\n\"HUnit\",\"s\"\n\"Date\",\"2020/01/01\"\n" + fourRows(",Y\n"), name: "CH3"},
+	"Yokogawa": {text: "\"TraceName\",\"CH3\"\n\"HResolution\",2.0E-03\n\"HUnit\",\"s\"\n" +
+		"\"Date\",\"2020/01/01\"\n" + fourRows(",Y\n"), name: "CH3"},
 	"Tektronix DPO": {text: `"Record Length",4,"Points",0,5,,"Record Length",4,"Points",0,1` + "\n" +
 		`"Sample Interval",2e-3,s,2e-3,7,,"Sample Interval",2e-3,s,2e-3,2` + "\n" +
 		`"",,,4e-3,-1,,"",,,4e-3,1` + "\n" + `"",,,6e-3,6,,"",,,6e-3,3` + "\n", note: "columns 5, 11"},
-	"LabVIEW, commas":   {text: labVIEW + lvmSegment("\t", "2,000000E-3", "X_Value\ta\tb") + fourRows("\tY,0\t0,5\n"), columns: "a", name: "a"},
-	"LabVIEW, one X":    {text: labVIEW + lvmSegment("\t", "0.002", "X_Value\ta\tb") + fourRows("T\tY\t0.5\tOK\n"), columns: "a", name: "a"},
-	"LabVIEW, each X":   {text: labVIEW + lvmSegment("\t\t", "0.002", "X_Value\ta\tX_Value\tb") + fourRows("N\t0.5\tT\tY\n"), columns: "b", name: "b"},
-	"LabVIEW, software": {text: labVIEW + lvmSegment("\t", "1.0", "X_Value\ta\tb") + fourRows("T\tY\t0.5\n"), columns: "a", name: "a", note: "differ"},
+	"LabVIEW, commas": {text: labVIEW + lvmSegment("\t", "2,000000E-3", "X_Value\ta\tb") + fourRows("\tY,0\t0,5\n"),
+		columns: "a", name: "a"},
+	"LabVIEW, one X": {text: labVIEW + lvmSegment("\t", "0.002", "X_Value\ta\tb") + fourRows("T\tY\t0.5\tOK\n"),
+		columns: "a", name: "a"},
+	"LabVIEW, each X": {text: labVIEW + lvmSegment("\t\t", "0.002", "X_Value\ta\tX_Value\tb") +
+		fourRows("N\t0.5\tT\tY\n"), columns: "b", name: "b"},
+	"LabVIEW, software": {text: labVIEW + lvmSegment("\t", "1.0", "X_Value\ta\tb") + fourRows("T\tY\t0.5\n"),
+		columns: "a", name: "a", note: "differ"},
 	"LabVIEW, segments": {text: labVIEW + lvmSegment("\t", "0.002", "X_Value\ta\tb") + "\t5\t0\n\t7\t0\n\t\n" +
 		lvmSegment("\t", "0.002", "X_Value\ta\tb") + "\t-1\t0\n\t6\t0\n", columns: "a", name: "a", note: "segments"},
 	"Audacity, indexed": {text: "a.txt   1 channel (mono)\nSample Rate: 500 Hz. Sample values on linear scale.\n" +
@@ -80,7 +91,8 @@ func TestSettingsOfInstruments(t *testing.T) {
 			checkValues(t, values{data.Matrix.At(0, 0), data.Matrix.At(1, 0), data.Matrix.At(3, 0)}, values{5, 7, 6}, 0)
 			checkNote(t, data.Info, c.note)
 			data.ConvertTo("s")
-			if want := max(0, cmp.Or(c.rate, 500)); math.Abs(data.Rate-want) > 1e-9 || append(data.Names, "")[0] != c.name {
+			if want := max(0, cmp.Or(c.rate, 500)); math.Abs(data.Rate-want) > 1e-9 ||
+				append(data.Names, "")[0] != c.name {
 				t.Errorf("got %+v", data.Info)
 			}
 		})
@@ -127,12 +139,15 @@ func TestCalendarWithNoHeader(t *testing.T) {
 
 // sweepCases have 0.5 and then i in the parameter chosen, 2 MHz apart.
 var sweepCases = map[string]struct{ text, columns string }{
-	"parts":                {"# MHz S RI R 50\n1 0.5 0 ! a remark\n3 0 1\n", "2 3"},
-	"polar":                {"! a title\n#hz s ma r 50\n1e6 0.5 0\n3e6 1 90\n", ""},
-	"decibels":             {"# GHz S DB\n0.001 -6.020599913279624 0\n0.003 0 90\n", "S11"},
-	"two ports, and noise": {"# kHz S RI R 50\n1000 9 9 0.5 0 8 8 7 7\n3000 9 9 0 1 8 8 7 7\n1000 2 0.5 10 0.3\n", "s21"},
-	"three ports":          {"# MHz S RI R 50\n1 9 9 9 9 9 9\n 0.5 0 8 8 8 8\n 7 7 7 7 7 7\n3 9 9 9 9 9 9\n 0 1 8 8 8 8\n 7 7 7 7 7 7\n", "S21"},
-	"version 2": {"[Version] 2.0\n# MHz S RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Reference]\n50 75\n" +
+	"parts":    {"# MHz S RI R 50\n1 0.5 0 ! a remark\n3 0 1\n", "2 3"},
+	"polar":    {"! a title\n#hz s ma r 50\n1e6 0.5 0\n3e6 1 90\n", ""},
+	"decibels": {"# GHz S DB\n0.001 -6.020599913279624 0\n0.003 0 90\n", "S11"},
+	"two ports, and noise": {"# kHz S RI R 50\n1000 9 9 0.5 0 8 8 7 7\n3000 9 9 0 1 8 8 7 7\n1000 2 0.5 10 0.3\n",
+		"s21"},
+	"three ports": {"# MHz S RI R 50\n1 9 9 9 9 9 9\n 0.5 0 8 8 8 8\n 7 7 7 7 7 7\n3 9 9 9 9 9 9\n" +
+		" 0 1 8 8 8 8\n 7 7 7 7 7 7\n", "S21"},
+	"version 2": {"[Version] 2.0\n# MHz S RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Reference]\n" +
+		"50 75\n" +
 		"[Network Data]\n1 9 9 8 8 0.5 0 7 7\n3 9 9 8 8 0 1 7 7\n[End]\n", "S21"},
 }
 
@@ -158,7 +173,8 @@ type comtradeCase struct {
 }
 
 func (c comtradeCase) file() []byte {
-	return slices.Concat([]byte("--- file type: CFG ---\r\nDEMO,1,2013\r\n2,1A,1D\r\n1,VA,A,,V,2,1,0,-9,9,1,1,P\r\n1,D,,,0\r\n50\r\n"+
+	return slices.Concat([]byte("--- file type: CFG ---\r\nDEMO,1,2013\r\n2,1A,1D\r\n1,VA,A,,V,2,1,0,-9,9,1,1,P\r\n"+
+		"1,D,,,0\r\n50\r\n"+
 		c.rates+"\r\n31/01/2020,10:00:00.000000\r\n31/01/2020,10:00:00.1\r\n"+c.encoding+"\r\n2\r\n0,0\r\n0,0\r\n"+
 		"--- file type: INF ---\r\n--- file type: DAT "+c.encoding+" ---\r\n"), c.samples)
 }
@@ -175,7 +191,8 @@ var comtradeCases = map[string]comtradeCase{
 	"16 bits":     {"1\n500,3", "BINARY", comtradeSamples[int16](2, -32768, -1), values{5, gap, -1}},
 	"32 bits":     {"1\n500,2", "binary32", comtradeSamples[int32](70000, -1), values{140001, -1}},
 	"time stamps": {"0\n0,3", "FLOAT32", comtradeSamples[float32](0.5, 1, 2), values{2, 3, 5}},
-	"two rates":   {"2\n500,3\n250,5", "BINARY", comtradeSamples[int16](0, 1, 2, 3, 4), values{1, 3, 5, gap, 7, gap, 9}},
+	"two rates": {"2\n500,3\n250,5", "BINARY", comtradeSamples[int16](0, 1, 2, 3, 4),
+		values{1, 3, 5, gap, 7, gap, 9}},
 }
 
 func TestCOMTRADE(t *testing.T) {
@@ -191,7 +208,9 @@ func TestCOMTRADE(t *testing.T) {
 	}
 	short := comtradeCases["16 bits"].file()
 	checkNote(t, mustRead(t, short[:len(short)-1], Options{}).Info, "2 of the 3")
-	_, err := read(inMemory(bytes.Replace(comtradeCases["32 bits"].file(), []byte("binary32"), []byte("binary"), 1)), Options{})
+	_, err := read(inMemory(bytes.Replace(comtradeCases["32 bits"].file(), []byte("binary32"), []byte("binary"), 1)),
+		Options{})
 	checkError(t, err, "do not fit")
-	checkError(t, CheckOutput(sample("exports/comtrade_ascii.dat"), sample("exports/comtrade_ascii.cfg")), "is the input")
+	checkError(t, CheckOutput(sample("exports/comtrade_ascii.dat"), sample("exports/comtrade_ascii.cfg")),
+		"is the input")
 }

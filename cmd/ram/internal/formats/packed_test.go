@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -24,7 +25,8 @@ func gzipped(content []byte) []byte {
 }
 
 func TestGzipWrapsAnyFormat(t *testing.T) {
-	for _, name := range []string{"signal.npy", "signal.npz", "signal_v7.mat", "iq_i16.wav", "signal.sigmf", "signal.cf32"} {
+	for _, name := range []string{"signal.npy", "signal.npz", "signal_v7.mat", "iq_i16.wav", "signal.sigmf",
+		"signal.cf32"} {
 		packed, o := gzipped(fixture(name)), Options{IQ: strings.HasPrefix(name, "iq")}
 		checkValues(t, onGrid(must(Read(saved(t, name+".gz", packed), o))), signal(), 3e-5)
 		if name == "signal.cf32" {
@@ -36,6 +38,18 @@ func TestGzipWrapsAnyFormat(t *testing.T) {
 	}
 	text := gzipped([]byte(numbered("%d.5\n", 5000)))
 	_, err := read(inMemory(text[:len(text)/2]), Options{})
+	checkError(t, err, "cut short")
+}
+
+func TestLongCompressedDataIsMeasuredAndThenRead(t *testing.T) {
+	const rows = trustedBytes/16 + 1000
+	member := gzipped(make([]byte, 16*rows/8))
+	packed := bytes.Repeat(member, 8)
+	checkShape(t, mustRead(t, slices.Concat(gzipped(npyFile("'<c16'", "False", fmt.Sprint(rows), nil)), packed),
+		Options{}),
+		rows, 1)
+	// The damage lies beyond the rows that could be held, so only measuring finds it.
+	_, err := read(piped(slices.Concat(packed, packed, member[:100])), Options{Format: "ci8"})
 	checkError(t, err, "cut short")
 }
 
@@ -80,10 +94,12 @@ func workbook(styles, words string, sheets ...string) []byte {
 		links += link(name, "worksheet", "worksheets/"+name+".xml")
 		parts["xl/worksheets/"+name+".xml"] = "<worksheet " + main + "><sheetData>" + rows + "</sheetData></worksheet>"
 	}
-	parts["xl/workbook.xml"] = "<workbook " + main + ` xmlns:r="` + relations + `"><sheets>` + list + "</sheets></workbook>"
+	parts["xl/workbook.xml"] = "<workbook " + main + ` xmlns:r="` + relations + `"><sheets>` + list +
+		"</sheets></workbook>"
 	parts["xl/_rels/workbook.xml.rels"] = "<Relationships>" + links + "</Relationships>"
 	for _, name := range []string{"_rels/.rels", "xl/_rels/workbook.xml.rels"} {
-		parts[name] = strings.Replace(parts[name], ">", ` xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`, 1)
+		parts[name] = strings.Replace(parts[name], ">",
+			` xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`, 1)
 	}
 	var buffer bytes.Buffer
 	archive := zip.NewWriter(&buffer)

@@ -55,7 +55,8 @@ func openSource(in *core.Input, o Options) (core.Source, error) {
 			"for a column, use --columns", f.name)
 	}
 	if len(o.Missing) > 0 && !f.hasText {
-		return nil, fmt.Errorf("--missing applies to text, but this is %s, where only NaN marks a missing value", f.name)
+		return nil, fmt.Errorf("--missing applies to text, but this is %s, where only NaN marks a missing value",
+			f.name)
 	}
 	samples, err := f.open(in, o)
 	if err != nil {

@@ -19,6 +19,10 @@ func TestWAVFilesAreTheSameFromAPipe(t *testing.T) {
 	for _, path := range must(filepath.Glob(sample("specs/*.wav"))) {
 		file := must(Read(path, Options{}))
 		pipe := must(read(piped(must(os.ReadFile(path))), Options{}))
+		turned := Options{Transpose: true, Columns: []string{"1-9"}}
+		if _, columns := file.Matrix.Dims(); columns > 1 {
+			checkShape(t, must(read(piped(must(os.ReadFile(path))), turned)), columns, 9)
+		}
 		if checkValues(t, onGrid(pipe), onGrid(file), 0); !slices.Equal(file.Notes, pipe.Notes) {
 			t.Errorf("%s: the notes are %q and %q", path, file.Notes, pipe.Notes)
 		}
@@ -73,7 +77,8 @@ func TestZeroOfUnsignedSamples(t *testing.T) {
 }
 
 func TestLostSamplesAreGapsInAnyWindow(t *testing.T) {
-	file := sigmfArchive([]byte(`{"global":{"core:datatype":"rf32_le"},"captures":[{"core:sample_start":0,"core:global_index":70},
+	file := sigmfArchive([]byte(`{"global":{"core:datatype":"rf32_le"},"captures":[
+		{"core:sample_start":0,"core:global_index":70},
 		{"core:sample_start":2,"core:global_index":75,"core:header_bytes":4},{"core:sample_start":3},
 		{"core:sample_start":4,"core:global_index":78}]}`), little([]float32{0, 1, -99, 5, 6, 8, 9}))
 	all := values{0, 1, gap, gap, gap, 5, 6, gap, 8, 9}
@@ -101,7 +106,8 @@ func TestJumpInTimeGetsANote(t *testing.T) {
 
 func TestCollectionIsAnArray(t *testing.T) {
 	const meta = `{"global":{"core:datatype":"rf32_le","core:sample_rate":8}}`
-	listing := fmt.Sprintf(`{"collection":{"core:streams":[{"name":"b","hash":"%x"},["a",""]]}}`, sha512.Sum512([]byte(meta)))
+	listing := fmt.Sprintf(`{"collection":{"core:streams":[{"name":"b","hash":"%x"},["a",""]]}}`,
+		sha512.Sum512([]byte(meta)))
 	members := []string{"all.sigmf-collection", listing, "a.sigmf-meta", meta, "b.sigmf-meta", meta,
 		"a.sigmf-data", string(little([]float32{1, 2, 3})), "b.sigmf-data", string(little([]float32{4, 5, 6, 7}))}
 	t.Chdir(t.TempDir())
@@ -126,7 +132,8 @@ func TestTimingBesideAVariable(t *testing.T) {
 		rate float64
 		note string
 	}{
-		"run.inner.y": {8000, `"run.Fs"`}, "sim.signals.values": {500, `"sim.time"`}, "trials(2).y": {20, `"trials(2).dt"`},
+		"run.inner.y": {8000, `"run.Fs"`}, "sim.signals.values": {500, `"sim.time"`}, "trials(2).y": {20,
+			`"trials(2).dt"`},
 		"other.y": {0, `"run.Fs" may state`},
 	} {
 		for _, file := range []string{"structs_v6.mat", "structs_v7.mat"} {

@@ -96,7 +96,8 @@ func ReadCalibration(path string) ([]complex128, error) {
 			gains[i] = complex(real(gains[i]), real(data.Matrix.At(i, 1)))
 		}
 		if gains[i] = gainOf(gains[i]); gains[i] == 0 || cmplx.IsNaN(gains[i]) || cmplx.IsInf(gains[i]) {
-			return nil, inFile(path, fmt.Errorf("the gain of sensor %d is %v, which cannot be divided out", i+1, gains[i]))
+			return nil, inFile(path, fmt.Errorf("the gain of sensor %d is %v, which cannot be divided out", i+1,
+				gains[i]))
 		}
 	}
 	return gains, nil

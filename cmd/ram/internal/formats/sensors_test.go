@@ -47,7 +47,8 @@ func TestCalibration(t *testing.T) {
 		checkValues(t, must(ReadCalibration(saved(t, "c", []byte(content)))), values{1, 10i}, 1e-14)
 	}
 	for content, want := range map[string]string{
-		"1\n0\n2\n": "sensor 2", "1\nNaN\n2\n": "sensor 2", "gain,phase\n1,0\n2,3\n": "phase_deg", "1 2 3\n4 5 6\n": "2×3",
+		"1\n0\n2\n": "sensor 2", "1\nNaN\n2\n": "sensor 2", "gain,phase\n1,0\n2,3\n": "phase_deg", "1 2 3\n" +
+			"4 5 6\n": "2×3",
 	} {
 		_, err := ReadCalibration(saved(t, "c", []byte(content)))
 		checkError(t, err, want)
@@ -67,7 +68,8 @@ func TestStatedChannelsAreTheSensors(t *testing.T) {
 	}
 	checkShape(t, must(Read("testdata/iq_i16.wav", Options{Layout: Sensors, Start: 2, Count: 9})), 2, 9)
 	// With --transpose, the other flags apply to the transposed matrix.
-	checkShape(t, must(Read("testdata/iq_i16.wav", Options{Layout: Sensors, Transpose: true, Columns: []string{"1-9"}})), 2, 9)
+	checkShape(t, must(Read("testdata/iq_i16.wav",
+		Options{Layout: Sensors, Transpose: true, Columns: []string{"1-9"}})), 2, 9)
 }
 
 func TestSnapshotsOfAMatrixAreStreamed(t *testing.T) {

@@ -22,14 +22,16 @@ func TestOutsideMATFiles(t *testing.T) {
 			checkValues(t, onGrid(must(Read(sharedFile(t, "formats/mat/"+name+".mat"), Options{}))), want, 1e-15)
 		})
 	}
-	checkValues(t, onGrid(must(Read(sharedFile(t, "formats/mat/testmulti_7.4_GLNX86.mat"), Options{Var: "a"}))), matrix, 0)
+	checkValues(t, onGrid(must(Read(sharedFile(t, "formats/mat/testmulti_7.4_GLNX86.mat"), Options{Var: "a"}))), matrix,
+		0)
 }
 
 func TestOutsideFilesThatAreRefused(t *testing.T) {
 	for name, cause := range map[string]string{
 		"mat/matjl_v7.3_complex.mat": "'-v7'", "mat/testhdf5_7.4_GLNX86.mat": "v7.3",
 		"mat/test3dmatrix_7.4_GLNX86.mat": "3-D", "mat/testmulti_7.4_GLNX86.mat": "--var",
-		"mat/testsparsecomplex_7.4_GLNX86.mat": "is a sparse", "mat/teststruct_7.4_GLNX86.mat": "teststruct.doublefield",
+		"mat/testsparsecomplex_7.4_GLNX86.mat": "is a " +
+			"sparse", "mat/teststruct_7.4_GLNX86.mat": "teststruct.doublefield",
 		"wav/test-8000Hz-le-1ch-1byte-ulaw.wav": "µ-law",
 	} {
 		_, err := Read(sharedFile(t, "formats/"+name), Options{})
@@ -75,9 +77,10 @@ func TestOutsideWAVFilesHoldTheirTones(t *testing.T) {
 		}
 	}
 	const lsb = 0x1p-23
-	checkValues(t, onGrid(must(Read(sharedFile(t, "formats/wav/test-8000Hz-le-3ch-5S-24bit.wav"), Options{}))), []complex128{
-		-1, -1 + lsb, -2 * lsb, -0.5, -0.5 + lsb, -lsb, 0, 0, 0, 0.5, 0.5 - lsb, lsb, 1 - lsb, 1 - lsb, 2 * lsb,
-	}, 0)
+	checkValues(t, onGrid(must(Read(sharedFile(t, "formats/wav/test-8000Hz-le-3ch-5S-24bit.wav"), Options{}))),
+		[]complex128{
+			-1, -1 + lsb, -2 * lsb, -0.5, -0.5 + lsb, -lsb, 0, 0, 0, 0.5, 0.5 - lsb, lsb, 1 - lsb, 1 - lsb, 2 * lsb,
+		}, 0)
 }
 
 func TestOutsideTimeSeries(t *testing.T) {
@@ -88,7 +91,8 @@ func TestOutsideTimeSeries(t *testing.T) {
 	}{"halifax_2003.csv": {6727, 60, 24, 0.57}, "co2.csv": {2284, 59, 1. / 7, 316.1}} {
 		data := must(Read(sharedFile(t, "measured/"+name), Options{}))
 		missing := len(slices.DeleteFunc(onGrid(data), func(v complex128) bool { return !cmplx.IsNaN(v) }))
-		if data.Length != want.length || missing != want.missing || math.Abs(data.Rate-want.perDay) > 1e-14 || data.Matrix.At(0, 0) != want.first {
+		if data.Length != want.length || missing != want.missing || math.Abs(data.Rate-want.perDay) > 1e-14 ||
+			data.Matrix.At(0, 0) != want.first {
 			t.Errorf("%s: %d of %d missing, %+v", name, missing, data.Length, data.Info)
 		}
 		checkNote(t, data.Info, "")

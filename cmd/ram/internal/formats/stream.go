@@ -58,14 +58,12 @@ func OpenSnapshots(path string, options Options) (*Stream, *Data, error) {
 }
 
 func openSnapshots(in *core.Input, o Options) (*Stream, *Data, error) {
+	in.Streaming = true
 	samples, err := openSource(in, o)
 	if err != nil {
 		return nil, nil, err
 	}
-	switch turned, err := table.TurnToSnapshots(samples, in); {
-	case err != nil:
-		return nil, nil, err
-	case turned:
+	if table.TurnToSnapshots(samples) {
 		s, err := streamOf(in, samples, o)
 		return s, nil, err
 	}
@@ -83,6 +81,9 @@ func newStream(in *core.Input, o Options) (*Stream, error) {
 }
 
 func streamOf(in *core.Input, samples core.Source, o Options) (_ *Stream, err error) {
+	if err := table.PrepareStream(samples, in); err != nil {
+		return nil, err
+	}
 	s := &Stream{in: in, source: samples, options: o}
 	s.Info, s.rows, s.columns = samples.Describe()
 	s.ConvertTo(o.TimeUnit)

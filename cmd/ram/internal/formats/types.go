@@ -28,3 +28,6 @@ const MostRoles = core.MostRoles
 
 // ErrTooLong marks the error for data that can be read only in parts.
 var ErrTooLong = core.ErrTooLong
+
+// DelayUnit returns the unit of a line's position where Info.TimeUnit is one of frequency, and otherwise "".
+func DelayUnit(timeUnit string) string { return core.DelayUnit(timeUnit) }

@@ -35,7 +35,8 @@ func TestUnevenTimesKeepTheirDigitsAndOrder(t *testing.T) {
 	if !data.Uneven || data.Rate != 0 || data.TimeUnit != "d" || math.Abs(data.Origin-2450000.25) > 1e-9 {
 		t.Errorf("got %+v", data.Info)
 	}
-	part := mustRead(t, []byte(julianDates), with(anyTimes, func(o *Options) { o.Start, o.Count, o.TimeUnit = 1, 3, "h" }))
+	part := mustRead(t, []byte(julianDates),
+		with(anyTimes, func(o *Options) { o.Start, o.Count, o.TimeUnit = 1, 3, "h" }))
 	checkNumbers(t, part.Times, 1e-12, 0, 24*1.863000000003, 24*10.563)
 	checkNumbers(t, []float64{part.Origin}, 1e-7, 24*2450001.137)
 	checkValues(t, onGrid(part), values{2, 3, 4}, 0)
@@ -89,12 +90,13 @@ func TestOnlyRoundingIsMovedOntoAGrid(t *testing.T) {
 		"nanoseconds":     {500, "%.4e", func(n float64) float64 { return n / 3e9 }, false},
 		"Unix":            {500, "%.3f", func(n float64) float64 { return 1.7e9 + n/30 }, false},
 		"Julian, exactly": {500, "%.18e", func(n float64) float64 { return 2.45e6 + n/86400 }, false},
-		"float32":         {5000, "%.8e", func(n float64) float64 { return float64(float32(n) * float32(1e-3)) }, false},
-		"40 of 1024":      {40, "%.0f", func(n float64) float64 { return float64(chosen[int(n)]) }, false},
-		"1% jitter":       {500, "%.6f", func(n float64) float64 { return n + 0.01*math.Sin(n*n) }, true},
-		"slow wander":     {500, "%.6f", func(n float64) float64 { return n + 0.05*math.Sin(n/50) }, true},
-		"whole ms":        {500, "%.0f", func(n float64) float64 { return 20*n + 3*math.Sin(n*n) }, true},
-		"nights":          {30, "%.1f", func(n float64) float64 { return n*n + 0.2*math.Sin(n*n) }, true},
+		"float32": {5000, "%.8e", func(n float64) float64 { return float64(float32(n) * float32(1e-3)) },
+			false},
+		"40 of 1024":  {40, "%.0f", func(n float64) float64 { return float64(chosen[int(n)]) }, false},
+		"1% jitter":   {500, "%.6f", func(n float64) float64 { return n + 0.01*math.Sin(n*n) }, true},
+		"slow wander": {500, "%.6f", func(n float64) float64 { return n + 0.05*math.Sin(n/50) }, true},
+		"whole ms":    {500, "%.0f", func(n float64) float64 { return 20*n + 3*math.Sin(n*n) }, true},
+		"nights":      {30, "%.1f", func(n float64) float64 { return n*n + 0.2*math.Sin(n*n) }, true},
 	} {
 		var text strings.Builder
 		for n := range c.rows {
@@ -134,9 +136,11 @@ func TestUnevenFilesNeedNoMoreThanTheirColumns(t *testing.T) {
 			if strings.HasPrefix(name, "measured") {
 				path = sharedFile(t, name)
 			}
-			data := must(Read(path, with(anyTimes, func(o *Options) { o.Columns, o.Group = strings.Fields(c.columns), c.group })))
+			data := must(Read(path, with(anyTimes,
+				func(o *Options) { o.Columns, o.Group = strings.Fields(c.columns), c.group })))
 			checkShape(t, data, c.rows, c.channels)
-			checkNumbers(t, []float64{data.Origin, slices.Min(data.Times), append(data.Errors, 0)[0]}, 1e-9, c.origin, 0, c.error)
+			checkNumbers(t, []float64{data.Origin, slices.Min(data.Times), append(data.Errors, 0)[0]}, 1e-9, c.origin,
+				0, c.error)
 			if c.group != "" && !slices.Equal(data.GroupNames, []string{"k", "j", "a"}) {
 				t.Errorf("the groups are %q", data.GroupNames)
 			}
@@ -158,6 +162,7 @@ func TestColumnOfErrors(t *testing.T) {
 		"listed":         {"time,mnvel,errvel,x", "time mnvel errvel", "", second, []float64{0.5, 0.25, 2}},
 		"by option":      {"time,y,a,b", "y", "b", second, []float64{1, 2, 4}},
 		"none":           {"time,y,sigma,err", "", "none", second, nil},
+		"a count":        {"time,y,error_count,x", "y", "", second, nil},
 		"asked for":      {"time,y,sigma,x", "sigma", "", third, nil},
 		"of either sign": {"time,error,sd,e_RV", "", "", second, []float64{0.5, 0.25, 2}},
 	} {
@@ -175,7 +180,7 @@ func TestColumnOfErrors(t *testing.T) {
 	lacking := mustRead(t, []byte("y,err\n1,0.5\n2,\n,\n4,2\n"), anyTimes)
 	checkValues(t, onGrid(lacking), values{1, gap, gap, 4}, 0)
 	checkNumbers(t, lacking.Errors, 0, 0.5, math.NaN(), math.NaN(), 2)
-	_, err := read(inMemory([]byte("y,err\n1,0.5\n2,0\n")), anyTimes)
+	_, err := read(inMemory([]byte("y,err\n1,0.5\n2,0\n")), Options{Errors: "err"})
 	checkError(t, err, "line 3", "--errors none")
 }
 

@@ -22,7 +22,8 @@ func TestNPYIsWrittenAsNumPyWritesIt(t *testing.T) {
 }
 
 func TestSavedValuesReadBackExactly(t *testing.T) {
-	for _, want := range []values{{1. / 3, -2e-300, gap, gap, 1e21, 15}, {1./3 - 0.1i, -2e-300i, gap, gap, 1e21 + 1e-7i, 0}, {3, 15, 1, 25, 2, 75}} {
+	for _, want := range []values{{1. / 3, -2e-300, gap, gap, 1e21, 15},
+		{1./3 - 0.1i, -2e-300i, gap, gap, 1e21 + 1e-7i, 0}, {3, 15, 1, 25, 2, 75}} {
 		for _, name := range []string{"out.npy", "out.CSV"} {
 			path, info := filepath.Join(t.TempDir(), name), Info{Real: imag(want[0]) == 0}
 			must(0, Save(path, mat.NewCDense(3, 2, want), info))
@@ -39,9 +40,12 @@ func TestSavedValuesReadBackExactly(t *testing.T) {
 
 func TestCSVKeepsTimesAndNames(t *testing.T) {
 	for text, want := range map[string]string{
-		timed("t (s),=cmd()", "0.1", "0.2", "0.4"):                                        "time (s),'=cmd()\n0.1,5\n0.2,7\n0.3,0\n0.4,6\n",
-		timed("date,y", "2023-12-31", "2024-01-31", "2024-03-31"):                         "date,y\n2023-12-31,5\n2024-01-31,7\n2024-02-29,0\n2024-03-31,6\n",
-		timed("date,\"a,b\"", "2003/01/01 05:00", "2003/01/01 06:00", "2003/01/01 08:00"): "date,\"a,b\"\n2003-01-01 05:00:00,5\n2003-01-01 06:00:00,7\n2003-01-01 07:00:00,0\n2003-01-01 08:00:00,6\n",
+		timed("t (s),=cmd()", "0.1", "0.2",
+			"0.4"): "time (s),'=cmd()\n0.1,5\n0.2,7\n0.3,0\n0.4,6\n",
+		timed("date,y", "2023-12-31", "2024-01-31",
+			"2024-03-31"): "date,y\n2023-12-31,5\n2024-01-31,7\n2024-02-29,0\n2024-03-31,6\n",
+		timed("date,\"a,b\"", "2003/01/01 05:00", "2003/01/01 06:00", "2003/01/01 08:00"): "date,\"a,b\"\n" +
+			"2003-01-01 05:00:00,5\n2003-01-01 06:00:00,7\n2003-01-01 07:00:00,0\n2003-01-01 08:00:00,6\n",
 	} {
 		var got strings.Builder
 		must(0, WriteCSV(&got, mat.NewCDense(4, 1, values{5, 7, 0, 6}), mustRead(t, []byte(text), Options{}).Info))

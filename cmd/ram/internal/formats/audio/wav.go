@@ -134,7 +134,8 @@ func (w *wav) parseFormat(body []byte) error {
 	switch {
 	case rate == 0 || width < 1 || width > 8 || width*channels != frameSize || bits > 8*width,
 		codec == wavFloat && width != 4 && width != 8:
-		return fmt.Errorf("the WAV file is damaged: it claims %d channels of %d bits in %d bytes, at %d Hz", channels, bits, frameSize, rate)
+		return fmt.Errorf("the WAV file is damaged: it claims %d channels of %d bits in %d bytes, at %d Hz", channels,
+			bits, frameSize, rate)
 	case codec == wavFloat:
 		a.Re = core.FloatNumber(width, bigEndian)
 	case width == 1:

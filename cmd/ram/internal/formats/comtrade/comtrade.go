@@ -51,7 +51,7 @@ func Claims(path string, head []byte, o core.Options) bool {
 	if !hasExtension(path, ".dat") {
 		return channelCounts.Match(head)
 	}
-	byHand := o.GivenRate() > 0 || core.Names(o.TimeColumn) || o.Transpose || o.Layout != core.Series
+	byHand := o.GivenRate() > 0 || core.Names(o.TimeColumn) || o.Transpose || o.IQ || o.Layout != core.Series
 	if stat, err := os.Stat(half(path, ".cfg")); err != nil || !stat.Mode().IsRegular() ||
 		(byHand && bytes.IndexByte(head, 0) < 0) {
 		return false
@@ -113,7 +113,8 @@ func openParts(in *core.Input) (*config, *bufio.Reader, error) {
 	case whole:
 		return c, r.lines, r.skipToData()
 	case in.Path == core.StdinPath:
-		return nil, nil, errors.New("it is a COMTRADE configuration, whose samples are in another file: give it by name")
+		return nil, nil, errors.New("it is a COMTRADE configuration, whose samples are in another file: " +
+			"give it by name")
 	case first == in:
 		if second, err = in.Beside(half(in.Path, ".dat")); err != nil {
 			return nil, nil, fmt.Errorf("its samples should be in %s: %w", second.Path, err)

@@ -41,7 +41,8 @@ func (r *reader) read(values []complex128) (table.Stamp, error) {
 	switch {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		if r.count < stated {
-			r.info.Notef("the file is cut short: it has %d of the %d samples that its configuration states", r.count, stated)
+			r.info.Notef("the file is cut short: it has %d of the %d samples that its configuration states", r.count,
+				stated)
 		}
 		return table.Stamp{}, io.EOF
 	case r.count == stated && stated > 0:

@@ -63,14 +63,16 @@ func (a *Array) SetShape(shape []int64) error {
 		return fmt.Errorf("%w: the shape is %s", ErrNoSamples, ShapeText(shape))
 	}
 	if values > min(MaxStreamRows, math.MaxInt) {
-		return fmt.Errorf("its header claims a shape of %s, more than the limit of %d values", ShapeText(shape), int64(MaxStreamRows))
+		return fmt.Errorf("its header claims a shape of %s, more than the limit of %d values", ShapeText(shape),
+			int64(MaxStreamRows))
 	}
 	kept := slices.Clone(shape)
 	if len(kept) > 2 {
 		kept = slices.DeleteFunc(kept, func(n int64) bool { return n == 1 })
 	}
 	if len(kept) > 2 {
-		return fmt.Errorf("it is a %d-D array (%s), not a vector or a matrix: save one 2-D slice of it", len(shape), ShapeText(shape))
+		return fmt.Errorf("it is a %d-D array (%s), not a vector or a matrix: save one 2-D slice of it", len(shape),
+			ShapeText(shape))
 	}
 	kept = append(kept, 1, 1)
 	a.Rows, a.Columns = int(kept[0]), int(kept[1])
@@ -93,7 +95,8 @@ func ShapeText(shape []int64) string {
 func (a *Array) CheckFits(size int64) error {
 	need := int64(a.Rows) * int64(a.Columns) * int64(a.Step())
 	if size != UnknownSize && need > size-a.Offset {
-		return fmt.Errorf("the file is cut short or damaged: its header claims %d×%d values (%d bytes), but %d bytes follow",
+		return fmt.Errorf("the file is cut short or damaged: its header claims %d×%d values (%d bytes), "+
+			"but %d bytes follow",
 			a.Rows, a.Columns, need, max(0, size-a.Offset))
 	}
 	return nil

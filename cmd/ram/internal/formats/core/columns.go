@@ -18,7 +18,8 @@ func FindColumns(wanted, names []string, count int) ([]int, error) {
 		want = strings.TrimSpace(want)
 		matches := columnsNamed(want, names)
 		if len(matches) > 1 {
-			return nil, fmt.Errorf("columns %d and %d both match %q: choose by number", matches[0]+1, matches[1]+1, want)
+			return nil, fmt.Errorf("columns %d and %d both match %q: choose by number", matches[0]+1, matches[1]+1,
+				want)
 		}
 		if len(matches) == 1 {
 			found = append(found, matches[0])
@@ -27,7 +28,8 @@ func FindColumns(wanted, names []string, count int) ([]int, error) {
 		first, last, err := parseRange(want)
 		switch {
 		case err != nil && len(names) == 0:
-			return nil, fmt.Errorf("no column is named %q, since the columns have no names: use numbers from 1 to %d", want, count)
+			return nil, fmt.Errorf("no column is named %q, since the columns have no names: use numbers from 1 to %d",
+				want, count)
 		case err != nil:
 			return nil, fmt.Errorf("no column is named %q: the columns are %s", want, QuoteAll(names))
 		case first < 1 || last < first || last > count:

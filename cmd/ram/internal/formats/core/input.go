@@ -22,6 +22,8 @@ type Input struct {
 	Path string
 	// Streaming is set where the rows will be read in frames, and not whole.
 	Streaming bool
+	// Packed is set once the input reads through a decompressor.
+	Packed bool
 	// Size is unknownSize for a pipe, which can only be read forwards.
 	Size    int64
 	cleanup []func() error
@@ -99,7 +101,7 @@ func (in *Input) Decompress(open func(io.Reader) (io.Reader, error)) error {
 	if in.IsPipe() {
 		unpacked.restart = nil
 	}
-	in.ReaderAt, in.Size = unpacked, UnknownSize
+	in.ReaderAt, in.Size, in.Packed = unpacked, UnknownSize, true
 	return nil
 }
 

@@ -43,11 +43,13 @@ func CheckSize(rows, columns, bytesPerValue int) error {
 	case values > MaxValues:
 		return fmt.Errorf("%d×%d values are more than the limit of %d: %w", rows, columns, MaxValues, ErrTooLong)
 	case values*int64(bytesPerValue) > MaxBytes:
-		return fmt.Errorf("%d×%d values take more than the limit of %d GiB: %w", rows, columns, MaxBytes>>30, ErrTooLong)
+		return fmt.Errorf("%d×%d values take more than the limit of %d GiB: %w", rows, columns, MaxBytes>>30,
+			ErrTooLong)
 	}
 	return nil
 }
 
 func TooWideToStream(columns int) error {
-	return fmt.Errorf("%d columns are more than the limit of %d for a stream: is --transpose missing?", columns, MaxStreamColumns)
+	return fmt.Errorf("%d columns are more than the limit of %d for a stream: is --transpose missing?", columns,
+		MaxStreamColumns)
 }

@@ -115,6 +115,9 @@ var markNames = map[string]string{
 	"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", `\t`: "\t", "space": " ", "pipe": "|",
 }
 
+// KeepsGaps reports whether the samples that a recording has lost count as rows. Snapshots need no grid.
+func (o Options) KeepsGaps() bool { return o.Layout == Series && o.TimeColumn != None }
+
 // GivenRate returns the user's own rate, or 0.
 func (o Options) GivenRate() float64 {
 	if o.Rate == nil {

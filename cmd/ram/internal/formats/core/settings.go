@@ -48,7 +48,8 @@ var settingNames = func() map[string]Setting {
 	settings := map[string]Setting{}
 	for setting, names := range map[Setting]string{
 		{RateSetting, Sure, "Hz"}: `fs sr srate sfreq fsamp fsample samprate samplerate samplingrate samplefreq
-			samplingfreq samplefrequency samplingfrequency sampledat scanrate acquisitionrate abtastrate abtastfrequenz`,
+			samplingfreq samplefrequency samplingfrequency sampledat scanrate
+			acquisitionrate abtastrate abtastfrequenz`,
 		{RateSetting, Doubtful, "Hz"}: "rate datarate framerate fps clock odr sampling",
 		// Rigol, Rigol, Keysight, Tektronix, LabVIEW, Yokogawa and PicoScope come first.
 		{StepSetting, Sure, "s"}: `increment tinc xinc sampleinterval deltax hresolution tinterval xincr xincrement

@@ -31,11 +31,13 @@ func (o Options) CheckShape(rows, columns int, info *Info) error {
 		possible = rows > 32 && rows > 4*columns
 	}
 	if likely {
-		return fmt.Errorf("the matrix is %d×%d, which means %s and looks transposed: add --transpose, or --transpose=false if it is right",
+		return fmt.Errorf("the matrix is %d×%d, which means %s and looks transposed: add --transpose, "+
+			"or --transpose=false if it is right",
 			rows, columns, reading)
 	}
 	if possible {
-		info.Notef("the matrix is %d×%d and was read as %s; add --transpose if it lies the other way", rows, columns, reading)
+		info.Notef("the matrix is %d×%d and was read as %s; add --transpose if it lies the other way", rows, columns,
+			reading)
 	}
 	return nil
 }

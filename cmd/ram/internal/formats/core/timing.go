@@ -40,14 +40,15 @@ func takeTiming(a *Array, chosen Variable, variables []Variable, o Options) erro
 	case usable:
 		a.Info.Rate, a.Info.TimeUnit, a.Info.RateSource = best.rate, best.unit, "variable "+Quote(best.name)
 		per := map[string]string{"s": "a second", "": "per unit of time"}[best.unit]
-		a.Info.Notef("variable %s gives a rate of %g samples %s", Quote(best.name), best.rate, cmp.Or(per, "per "+best.unit))
+		a.Info.Notef("variable %s gives a rate of %g samples %s", Quote(best.name), best.rate,
+			cmp.Or(per, "per "+best.unit))
 		if times != nil && !times.agrees(best.rate) {
 			a.Info.Notef("variable %s looks like times that differ from that rate; to use it, add --time-column %[1]s",
 				Quote(times.name))
 		}
 	}
 	for _, other := range rates {
-		if !usable || (other.distance == best.distance && !SameRate(other.rate, best.rate)) {
+		if o.Layout == Series && (!usable || (other.distance == best.distance && !SameRate(other.rate, best.rate))) {
 			a.Info.PassOver("variable %s may state a rate, %g, but was not used", Quote(other.name), other.rate)
 		}
 	}
@@ -78,7 +79,8 @@ func statedRates(chosen Variable, variables []Variable) (rates []statedRate) {
 		}
 	}
 	slices.SortStableFunc(rates, func(a, b statedRate) int {
-		return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(b.Certainty, a.Certainty), cmp.Compare(a.Kind, b.Kind))
+		return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(b.Certainty, a.Certainty),
+			cmp.Compare(a.Kind, b.Kind))
 	})
 	rates = rates[:min(len(rates), most)]
 	for i, r := range rates {
@@ -97,7 +99,8 @@ func bestRate(rates []statedRate) (best statedRate, usable bool) {
 	}
 	best = rates[0]
 	contradicts := func(r statedRate) bool {
-		return r.distance == best.distance && r.Certainty == best.Certainty && r.Kind == best.Kind && !SameRate(r.rate, best.rate)
+		return r.distance == best.distance && r.Certainty == best.Certainty && r.Kind == best.Kind &&
+			!SameRate(r.rate, best.rate)
 	}
 	// By custom, a lone variable of this name is the sample rate.
 	trusted := best.Certainty > Doubtful || strings.EqualFold(best.name, "rate")
@@ -122,7 +125,8 @@ type timeVector struct {
 // agrees reports whether the times have a rate, in any power of a thousand of its unit.
 func (t *timeVector) agrees(rate float64) bool {
 	ratio := float64(t.Rows-1) / math.Abs(t.last-t.first) / rate
-	return SameRate(ratio, math.Pow(1000, math.Round(math.Log10(ratio)/3))) || SameRate(t.last-t.first, float64(t.Rows-1))
+	return SameRate(ratio, math.Pow(1000, math.Round(math.Log10(ratio)/3))) ||
+		SameRate(t.last-t.first, float64(t.Rows-1))
 }
 
 var timeVectorName = regexp.MustCompile(`^(t|tt|tout|tvec|[bhm]?jd)( |$)|(^| )(times?|timestamps?|zeit)( |$)`)
@@ -137,7 +141,7 @@ func findTimes(chosen Variable, variables []Variable, rows int, o Options, info 
 		named := v.Name == o.TimeColumn
 		likely := o.TimeColumn == "" && timeVectorName.MatchString(strings.Join(words, " ")) &&
 			distance(chosen, v)%2 == 0 && slices.Contains(v.Shape, int64(rows)) && tried < most
-		if v.Name == chosen.Name || (!named && !likely) {
+		if o.Layout != Series || v.Name == chosen.Name || (!named && !likely) {
 			continue
 		}
 		tried++
@@ -150,14 +154,16 @@ func findTimes(chosen Variable, variables []Variable, rows int, o Options, info 
 			t.unit = TimeUnitNamed(append([]string{""}, words...)[len(words)])
 			found = append(found, t)
 		case len(words) == 1 && v.Name != "T":
-			info.Notef("variable %s is named as times, but is out of order; to use it, add --time-column %[1]s", Quote(v.Name))
+			info.Notef("variable %s is named as times, but is out of order; to use it, add --time-column %[1]s",
+				Quote(v.Name))
 		}
 	}
 	if len(found) == 1 {
 		return found[0], nil
 	}
 	for _, t := range found {
-		info.Notef("variable %s is one of several that look like times; to use it, add --time-column %[1]s", Quote(t.name))
+		info.Notef("variable %s is one of several that look like times; to use it, add --time-column %[1]s",
+			Quote(t.name))
 	}
 	return nil, nil
 }

@@ -59,14 +59,15 @@ func OpenVariable(variables []Variable, o Options) (*Array, error) {
 	if err != nil {
 		return nil, fmt.Errorf("variable %s: %w", Quote(chosen.Name), err)
 	}
-	if name == "" && slices.ContainsFunc(variables, func(v Variable) bool { return v.Unusable != nil }) {
-		a.Info.Notef("read variable %s; --var picks another, and ram inspect lists them", Quote(chosen.Name))
+	switch {
+	case name != "":
+	case slices.ContainsFunc(variables, func(v Variable) bool { return v.couldBeSamples() && v.Name != chosen.Name }):
+		a.Info.Notef("read variable %s, the only numeric array outside a struct", Quote(chosen.Name))
+	case slices.ContainsFunc(variables, func(v Variable) bool { return v.Unusable != nil }):
+		a.Info.Notef("read variable %s, the only numeric array in the file", Quote(chosen.Name))
 	}
 	a.Info.Detailf("the samples are variable %s, of %s", Quote(chosen.Name), describeVariables(variables))
-	if o.Layout == Series {
-		err = takeTiming(a, chosen, variables, o)
-	}
-	return a, err
+	return a, takeTiming(a, chosen, variables, o)
 }
 
 func chooseVariable(variables []Variable, name string) (Variable, error) {
@@ -81,7 +82,8 @@ func chooseVariable(variables []Variable, name string) (Variable, error) {
 		return variables[at], nil
 	}
 	candidates := slices.DeleteFunc(slices.Clone(variables), func(v Variable) bool { return !v.couldBeSamples() })
-	if top := slices.DeleteFunc(slices.Clone(candidates), func(v Variable) bool { return v.scope() != "" }); len(top) == 1 {
+	top := slices.DeleteFunc(slices.Clone(candidates), func(v Variable) bool { return v.IsField })
+	if len(top) == 1 {
 		return top[0], nil
 	}
 	if len(candidates) == 1 {

@@ -276,7 +276,8 @@ func (h *matHeader) part(values int64) (core.Number, int64, error) {
 		return core.Number{}, 0, errMATDamaged
 	}
 	if e.size != values*int64(stored.size) || e.offset+e.size > h.end {
-		return core.Number{}, 0, fmt.Errorf("the .mat file is damaged: its header claims %s values, which do not match the %d bytes stored",
+		return core.Number{}, 0, fmt.Errorf("the .mat file is damaged: its header claims %s values, "+
+			"which do not match the %d bytes stored",
 			core.ShapeText(h.Shape), max(0, min(e.size, h.end-e.offset)))
 	}
 	h.offset = e.next

@@ -46,7 +46,8 @@ func (h *matHeader) appendTo(variables []core.Variable, p place, depth int) []co
 	variables, err := h.appendFields(variables, p, depth)
 	fields := variables[at+1:]
 	if first := slices.IndexFunc(fields, func(v core.Variable) bool { return v.Unusable == nil }); first >= 0 {
-		variables[at].Unusable = fmt.Errorf("it is a struct: name a field, as in --var %s", core.Quote(fields[first].Name))
+		variables[at].Unusable = fmt.Errorf("it is a struct: name a field, as in --var %s",
+			core.Quote(fields[first].Name))
 	}
 	if err != nil {
 		variables[at].Unusable = fmt.Errorf("it is a struct that was not read to its end: %w", err)

@@ -63,7 +63,8 @@ func readNPYHeader(r io.ReaderAt) (*npyHeader, error) {
 	}
 	length := core.WordReader(lengthSize, false)(field)
 	if length > core.MaxHeaderBytes {
-		return nil, fmt.Errorf("its header claims to be %d bytes long, more than the limit of %d", length, core.MaxHeaderBytes)
+		return nil, fmt.Errorf("its header claims to be %d bytes long, more than the limit of %d", length,
+			core.MaxHeaderBytes)
 	}
 	start := int64(len(lead) + lengthSize)
 	text, err := core.ReadBytes(r, start, int(length))
@@ -74,7 +75,8 @@ func readNPYHeader(r io.ReaderAt) (*npyHeader, error) {
 }
 
 func parseNPYHeader(text string, size int64) (*npyHeader, error) {
-	descr, order, shape := npyDescr.FindStringSubmatch(text), npyOrder.FindStringSubmatch(text), npyShape.FindStringSubmatch(text)
+	descr, order := npyDescr.FindStringSubmatch(text), npyOrder.FindStringSubmatch(text)
+	shape := npyShape.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return nil, fmt.Errorf("its .npy header is damaged: %s", core.Quote(text))
 	}
@@ -99,7 +101,8 @@ func (h *npyHeader) checkNumeric() error {
 	case kind[0] == 'O':
 		return errors.New("it holds pickled Python objects, which are never loaded: save a numeric array")
 	}
-	return fmt.Errorf("its type %s is not a number: save an array of integers, floats or complex values", core.Quote(h.descr))
+	return fmt.Errorf("its type %s is not a number: save an array of integers, floats or complex values",
+		core.Quote(h.descr))
 }
 
 // array describes the samples that follow the header in r, which has size bytes in all.
@@ -127,7 +130,8 @@ func (h *npyHeader) array(r io.ReaderAt, size int64) (*core.Array, error) {
 	case width < longDoubleSize:
 		a.Re = core.NumberOfKind(kind, width, bigEndian)
 	case bigEndian:
-		return nil, errors.New("it holds big-endian long doubles, whose layout the file does not state: save it as float64 or complex128")
+		return nil, errors.New("it holds big-endian long doubles, whose layout the file does not state: " +
+			"save it as float64 or complex128")
 	default:
 		sample, err := core.Peek(r, a.Offset, 256*longDoubleSize)
 		if err != nil {

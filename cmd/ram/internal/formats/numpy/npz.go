@@ -24,7 +24,7 @@ func OpenNPZ(in *core.Input, o core.Options) (*core.Array, error) {
 		}
 	}
 	if len(variables) == 0 {
-		return nil, errors.New("it is a zip archive with no NumPy arrays, workbook or SigMF recording in it: unpack it first")
+		return nil, errors.New("it is a zip archive with no NumPy arrays in it")
 	}
 	return core.OpenVariable(variables, o)
 }
@@ -58,7 +58,8 @@ func openMember(in *core.Input, member *zip.File) (io.ReaderAt, error) {
 	size := member.UncompressedSize64
 	if size > uint64(core.MaxBytes) {
 		if member.Method != zip.Store {
-			return nil, fmt.Errorf("it decompresses to %d bytes, more than the limit of %d GiB: save it uncompressed, as .npy", size, core.MaxBytes>>30)
+			return nil, fmt.Errorf("it decompresses to %d bytes, more than the limit of %d GiB: "+
+				"save it uncompressed, as .npy", size, core.MaxBytes>>30)
 		}
 		offset, err := member.DataOffset()
 		if err != nil {

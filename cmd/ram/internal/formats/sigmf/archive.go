@@ -97,7 +97,8 @@ func listTar(in *core.Input) (members, error) {
 			break
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // Nothing is extracted, so names are harmless.
-			return nil, fmt.Errorf("it is neither a whole SigMF archive nor named *%s or *%s: %w", metaSuffix, dataSuffix, err)
+			return nil, fmt.Errorf("it is neither a whole SigMF archive nor named *%s or *%s: %w", metaSuffix,
+				dataSuffix, err)
 		}
 		offset, err := file.Seek(0, io.SeekCurrent)
 		if err != nil {

@@ -32,7 +32,7 @@ func (m *metadata) describeCaptures(a *core.Array, o core.Options, streaming boo
 			}
 		}
 		at := now.position
-		if o.Layout != core.Series {
+		if !o.KeepsGaps() {
 			at = now.row
 		}
 		switch {

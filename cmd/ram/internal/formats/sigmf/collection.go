@@ -50,7 +50,8 @@ func readCollection(files folder, name string) ([]stream, error) {
 	}
 	for i, s := range streams {
 		if !filepath.IsLocal(s.Name) {
-			return nil, fmt.Errorf("core:streams has %s, but must name recordings beside the collection", core.Quote(s.Name))
+			return nil, fmt.Errorf("core:streams has %s, but must name recordings beside the collection",
+				core.Quote(s.Name))
 		}
 		streams[i].Name = path.Join(path.Dir(name), strings.TrimSuffix(s.Name, metaSuffix))
 	}
@@ -96,7 +97,8 @@ func (r reader) openMember(s stream) (*core.Array, error) {
 	if same, err := hasChecksum(file, s.Hash); err != nil {
 		return nil, err
 	} else if !same && s.Hash != "" {
-		return nil, errors.New("its metadata fails the checksum in core:streams: to read it as it is, make that hash empty")
+		return nil, errors.New("its metadata fails the checksum in core:streams: to read it as it is, " +
+			"make that hash empty")
 	}
 	return r.openRecording(s.Name)
 }
@@ -118,7 +120,8 @@ func checkAlike(first, member *core.Array) error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("it differs from the first in its %s, so they are not channels of one array: read it alone", difference)
+	return fmt.Errorf("it differs from the first in its %s, so they are not channels of one array: read it alone",
+		difference)
 }
 
 func sideBySide(members []*core.Array) *core.Array {

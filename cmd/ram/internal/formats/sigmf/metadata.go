@@ -124,7 +124,8 @@ func (m *metadata) array() (*core.Array, error) {
 		return nil, fmt.Errorf("core:datatype is %s, not a SigMF sample type such as cf32_le, ci16_le or cu8",
 			core.Quote(global.Datatype))
 	case global.Channels > core.MaxStreamColumns:
-		return nil, fmt.Errorf("core:num_channels is %d, outside the limits of 1 to %d", global.Channels, core.MaxStreamColumns)
+		return nil, fmt.Errorf("core:num_channels is %d, outside the limits of 1 to %d", global.Channels,
+			core.MaxStreamColumns)
 	case global.SampleRate < 0:
 		return nil, fmt.Errorf("core:sample_rate is negative: %g", global.SampleRate)
 	case global.SampleRate > 0:

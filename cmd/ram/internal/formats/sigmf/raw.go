@@ -13,7 +13,8 @@ var sampleType = regexp.MustCompile(`^([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?$
 
 // sampleTypeAliases has the names that GNU Radio, UHD, SoapySDR and rtl_sdr use.
 var sampleTypeAliases = map[string]string{
-	"cfile": "cf32", "fc32": "cf32", "fc64": "cf64", "cs32": "ci32", "cs16": "ci16", "sc16": "ci16", "cs8": "ci8", "sc8": "ci8",
+	"cfile": "cf32", "fc32": "cf32", "fc64": "cf64",
+	"cs32": "ci32", "cs16": "ci16", "sc16": "ci16", "cs8": "ci8", "sc8": "ci8",
 }
 
 // RawArray describes one channel of the named sample type, or returns nil if there is no such type.

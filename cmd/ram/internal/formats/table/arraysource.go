@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
@@ -21,18 +22,15 @@ type arraySource struct {
 
 // OpenArray applies the options to the samples that a parser has located.
 func OpenArray(a *core.Array, in *core.Input, o core.Options) (core.Source, error) {
-	s, err := newArraySource(a, o)
+	s, err := newArraySource(a, in, o)
 	if err != nil {
 		return nil, err
 	}
-	tabular := s.Times != nil || max(s.timeColumn, s.errorColumn, s.groupColumn) != core.NoColumn
-	if in.Streaming || tabular {
-		if err := s.prepareStream(in); err != nil {
-			return nil, err
-		}
-	}
-	if !tabular {
+	if s.Times == nil && max(s.timeColumn, s.errorColumn, s.groupColumn) == core.NoColumn {
 		return s, nil
+	}
+	if err := s.prepareStream(in); err != nil {
+		return nil, err
 	}
 	if s.Runs != nil {
 		return nil, errors.New("it marks lost samples itself, so no column can hold times, errors or groups")
@@ -41,16 +39,21 @@ func OpenArray(a *core.Array, in *core.Input, o core.Options) (core.Source, erro
 	return t, t.Start(in)
 }
 
-func newArraySource(a *core.Array, o core.Options) (*arraySource, error) {
+func newArraySource(a *core.Array, in *core.Input, o core.Options) (*arraySource, error) {
 	// A recording's rows are known to be instants, even if there is just one.
 	recording := a.Info.StatesChannels || a.IsRecording
-	if o.Layout != core.Series {
+	if !o.KeepsGaps() {
 		a.Runs, a.Info.Captures = nil, withoutGaps(a.Info.Captures, a.Runs)
+	}
+	if o.Layout != core.Series {
 		a.Info.StatesChannels = a.Info.StatesChannels && channelsAreSensors(a, o)
 		o.Transpose = o.Transpose && !a.Info.StatesChannels
 	}
-	if a.Rows == core.UnknownRows && o.Transpose {
-		return nil, errors.New("--transpose needs the recording's length: give a file, not a pipe")
+	// The length of what decompresses must be checked before memory is spent on it.
+	if a.Rows == core.UnknownRows && (o.Transpose || (in.Packed && !in.Streaming && o.Count == 0)) {
+		if err := learnLength(a, in, o); err != nil {
+			return nil, err
+		}
 	}
 	if (o.Transpose || !recording) && o.SwapsAxes(a.Rows, a.Columns) {
 		a.Transpose()
@@ -74,6 +77,20 @@ func newArraySource(a *core.Array, o core.Options) (*arraySource, error) {
 	return s, o.CheckShape(a.Rows, s.view.Columns, &a.Info)
 }
 
+// learnLength copies a recording, or just enough of it to show that it is too long.
+func learnLength(a *core.Array, in *core.Input, o core.Options) error {
+	rows, rowBytes := int64(o.Start)+core.MaxRows+1, int64(a.Columns*a.Step())
+	if o.Transpose {
+		rows = core.MaxStreamRows
+	}
+	copied, err := in.Spool(io.NewSectionReader(a.Source, a.Offset, min(rows, core.MaxBytes/rowBytes+1)*rowBytes))
+	if err != nil {
+		return err
+	}
+	a.Source, a.Offset = copied, 0
+	return a.FillRows(copied.Size())
+}
+
 // channelsAreSensors reports whether a recording is an array's, and the options leave it so.
 func channelsAreSensors(a *core.Array, o core.Options) bool {
 	picked, _ := core.FindColumns(o.Columns, nil, a.Columns) // pickColumns reports a wrong choice
@@ -86,20 +103,28 @@ func channelsAreSensors(a *core.Array, o core.Options) bool {
 }
 
 // TurnToSnapshots makes a source of sensors give a row for each snapshot, and reports whether it could.
-func TurnToSnapshots(source core.Source, in *core.Input) (bool, error) {
+func TurnToSnapshots(source core.Source) bool {
 	s, isArray := source.(*arraySource)
 	if !isArray {
-		return false, nil
+		return false
 	}
 	if o := s.options; !s.Info.StatesChannels {
 		if s.view.Picked != nil || o.IQ || o.Start > 0 || o.Count > 0 || s.Rows == core.UnknownRows ||
 			s.Rows > core.MaxStreamColumns {
-			return false, nil
+			return false
 		}
 		s.Transpose()
 		s.view.Columns = s.Columns
 	}
-	return true, s.prepareStream(in)
+	return true
+}
+
+// PrepareStream makes a source's rows readable in order, in bounded memory.
+func PrepareStream(source core.Source, in *core.Input) error {
+	if s, isArray := source.(*arraySource); isArray {
+		return s.prepareStream(in)
+	}
+	return nil
 }
 
 func (s *arraySource) pickColumns() (err error) {

@@ -40,7 +40,8 @@ func (t *Table) takeError(r *row, deviation float64) error {
 			t.errorNoted = true
 		}
 	case deviation <= 0 || math.IsInf(deviation, 0):
-		return fmt.Errorf("its error is %g, but must be above 0 and finite: correct it, or add --errors none", deviation)
+		return fmt.Errorf("its error is %g, but must be above 0 and finite: correct it, or add --errors none",
+			deviation)
 	default:
 		r.deviation = deviation
 	}

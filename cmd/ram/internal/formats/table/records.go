@@ -22,7 +22,8 @@ type Records struct {
 
 // Open applies the options.
 func (r Records) Open(in *core.Input, o core.Options) (core.Source, error) {
-	if o.Transpose || o.IQ || o.Layout != core.Series || core.Names(o.TimeColumn) || core.Names(o.Errors) || core.Names(o.Group) {
+	if o.Transpose || o.IQ || o.Layout != core.Series || core.Names(o.TimeColumn) || core.Names(o.Errors) ||
+		core.Names(o.Group) {
 		return nil, errors.New("its format states its times and its channels, so it is read as a series: " +
 			"leave out --transpose, --iq, --time-column, --errors and --group")
 	}

@@ -33,7 +33,7 @@ func rowAt(runs []core.Run, position int) int {
 	return row
 }
 
-// withoutGaps places captures by their stored rows, as suits snapshots, which need no grid.
+// withoutGaps places captures by their stored rows.
 func withoutGaps(captures []core.Capture, runs []core.Run) []core.Capture {
 	for i := range captures {
 		captures[i].Position = rowAt(runs, captures[i].Position)

@@ -79,7 +79,7 @@ func (t *Table) Start(in *core.Input) error {
 	switch {
 	case o.Count > 0:
 		want = max(min(head, o.Start+o.Count), 32)
-	case in.Streaming || o.Start > 0:
+	case (in.Streaming && o.Layout == core.Series) || o.Start > 0: // Sensors are all needed at once.
 		want = max(head, 32)
 	}
 	t.held.columns, t.current.values = t.Columns, make([]complex128, t.Columns)
@@ -215,7 +215,8 @@ func (t *Table) placeOnGrid() error {
 		return errors.New("the times are too close together to give a rate")
 	}
 	t.positions = g.positions
-	t.follower = gridFollower{step: g.step, limit: g.limit, first: times[0], last: times[last], position: g.positions[last]}
+	t.follower = gridFollower{step: g.step, limit: g.limit, first: times[0], last: times[last],
+		position: g.positions[last]}
 	return nil
 }
 

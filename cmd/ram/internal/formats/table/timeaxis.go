@@ -100,7 +100,8 @@ func indexGrid(indices []float64, where func(i int) string) (grid, error) {
 }
 
 func gridTooLong(where string, position float64) error {
-	return fmt.Errorf("%s lies %.0f steps after the first, past the limit of %d on a grid's length: check its time, or read a part with --start and --count",
+	return fmt.Errorf("%s lies %.0f steps after the first, past the limit of %d on a grid's length: check its time, "+
+		"or read a part with --start and --count",
 		where, position, core.MaxRows)
 }
 
@@ -121,10 +122,12 @@ func (a *TimeAxis) noteOddities(g grid, info *core.Info) {
 	const jitterWorthNoting = 0.02
 	rows := len(g.positions)
 	if g.deviation > jitterWorthNoting {
-		info.Notef("the times lie up to %.0f%% of a step off a uniform grid of step %s, and were moved onto it", 100*g.deviation, a.duration(g.step))
+		info.Notef("the times lie up to %.0f%% of a step off a uniform grid of step %s, and were moved onto it",
+			100*g.deviation, a.duration(g.step))
 	}
 	if length := g.positions[rows-1] + 1; !a.IsIndex && 3*length > 5*rows {
-		info.Notef("the times lie on a grid of step %s, where %d rows fill %d places; the rest are gaps", a.duration(g.step), rows, length)
+		info.Notef("the times lie on a grid of step %s, where %d rows fill %d places; the rest are gaps",
+			a.duration(g.step), rows, length)
 	}
 }
 

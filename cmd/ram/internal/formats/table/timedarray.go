@@ -63,7 +63,8 @@ const MaxTime = 1e300
 func (s *arraySource) noteRamp() {
 	const fewest, most = 8, 256
 	o := s.options
-	if s.view.Columns < 2 || s.view.Rows < fewest || s.view.Picked != nil || o.TimeColumn != "" || o.Layout != core.Series {
+	if s.view.Columns < 2 || s.view.Rows < fewest || s.view.Picked != nil || o.TimeColumn != "" ||
+		o.Layout != core.Series {
 		return
 	}
 	first := make([]float64, min(s.view.Rows, most))

@@ -35,7 +35,8 @@ func commonDayOfMonth(dates []time.Time) int {
 		latest = max(latest, date.Day())
 	}
 	for _, day := range []int{latest, 31} {
-		if !slices.ContainsFunc(dates, func(date time.Time) bool { return core.AddMonths(date, 0, day).Day() != date.Day() }) {
+		strays := func(date time.Time) bool { return core.AddMonths(date, 0, day).Day() != date.Day() }
+		if !slices.ContainsFunc(dates, strays) {
 			return day
 		}
 	}
@@ -84,13 +85,15 @@ func readingsOf(moments []moment) []reading {
 
 // chooseDateOrder decides what 01/02/2024 means. guessed reports that all the
 // dates seen were alike, so that the choice must be checked when they change.
-func chooseDateOrder(moments []moment, example string, later func() []string, o core.Options, info *core.Info) (order string, guessed bool, err error) {
+func chooseDateOrder(moments []moment, example string, later func() []string, o core.Options,
+	info *core.Info) (order string, guessed bool, err error) {
 	if o.DateOrder != "" || !moments[0].unordered {
 		return o.DateOrder, false, nil
 	}
 	readings := readingsOf(moments)
 	alike := func() bool {
-		return len(readings) > 1 && !slices.ContainsFunc(readings, func(r reading) bool { return r.span != readings[0].span })
+		return len(readings) > 1 && !slices.ContainsFunc(readings,
+			func(r reading) bool { return r.span != readings[0].span })
 	}
 	if alike() {
 		for _, text := range later() {
@@ -113,6 +116,7 @@ func chooseDateOrder(moments []moment, example string, later func() []string, o 
 	if alike() {
 		reason = "which does not affect the rate"
 	}
-	info.Notef("%s was read as %s, %s; --date-order overrides that", core.Quote(example), readings[0].first.Format("2 January 2006"), reason)
+	info.Notef("%s was read as %s, %s; --date-order overrides that", core.Quote(example),
+		readings[0].first.Format("2 January 2006"), reason)
 	return readings[0].order, alike(), nil
 }

@@ -104,7 +104,8 @@ func (s *survey) hasRemarks(j int) bool {
 	const fewest = 3
 	count := 0
 	for _, r := range s.body {
-		if j < len(r.kinds) && r.kinds[j] == textCell && r.hasValue() && !strings.ContainsAny(r.fields[j], "0123456789#") {
+		if j < len(r.kinds) && r.kinds[j] == textCell && r.hasValue() &&
+			!strings.ContainsAny(r.fields[j], "0123456789#") {
 			count++
 		}
 	}

@@ -26,14 +26,17 @@ type moment struct {
 }
 
 var (
-	clockPattern = regexp.MustCompile(`^(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:[.,](\d+))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)? ?(?:([+-]\d\d):?(\d\d)?)?$`)
+	clockPattern = regexp.MustCompile(`^(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:[.,](\d+))? ?(?:([ap])\.?m\.?)? ?` +
+		`(?:z|utc|gmt)? ?(?:([+-]\d\d):?(\d\d)?)?$`)
 	// compactPattern is ISO 8601's basic form, which loggers also cut short after the hour or minute.
 	compactPattern = regexp.MustCompile(`^([12]\d{3})(\d\d)(\d\d)?(?:[t_ -]?(\d\d)(\d\d)?(\d\d)?z?)?$`)
 	numericDate    = regexp.MustCompile(`^(\d{1,4})([-/.年]) ?(\d\d?)[-/.月] ?(\d{1,4})[.日]?$`)
 	yearAndMonth   = regexp.MustCompile(`^(?:(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4}))$`)
 	yearAndQuarter = regexp.MustCompile(`^(\d{4})[- ]?q([1-4])$`)
-	namedDate      = regexp.MustCompile(`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:(\d{1,4})(?:st|nd|rd|th|\.)?[-/ ]?)?([a-z]{3,9})\.?[-/ ]?(\d{1,4})(?:(?:st|nd|rd|th)?,?[-/ ](\d{2,4}))?$`)
-	elapsedDays    = regexp.MustCompile(`^(\d{1,6}) days?$`)
+	namedDate      = regexp.MustCompile(`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?` +
+		`(?:(\d{1,4})(?:st|nd|rd|th|\.)?[-/ ]?)?` +
+		`([a-z]{3,9})\.?[-/ ]?(\d{1,4})(?:(?:st|nd|rd|th)?,?[-/ ](\d{2,4}))?$`)
+	elapsedDays = regexp.MustCompile(`^(\d{1,6}) days?$`)
 )
 
 // atoi reads digits that a pattern has matched. It gives 0 for none.
@@ -171,5 +174,6 @@ func (m moment) inOrder(order string) (time.Time, bool) {
 		zone = time.FixedZone("", m.zone)
 	}
 	midnight := time.Date(year, time.Month(month), day, 0, 0, 0, 0, zone)
-	return midnight.Add(time.Duration(m.seconds) * time.Second), m.hasDate && int(midnight.Month()) == month && midnight.Day() == day
+	return midnight.Add(time.Duration(m.seconds) * time.Second), m.hasDate && int(midnight.Month()) == month &&
+		midnight.Day() == day
 }

@@ -27,7 +27,8 @@ func isDateName(name string) bool {
 func (s *survey) serialAndClock() (timeColumns, bool) {
 	for j := range min(len(s.kinds), core.MostRoles) {
 		named := isDateName(s.name(j)) || strings.EqualFold(s.name(j), "day")
-		if !named && (s.name(j) != "" || j > 0 || len(s.kinds) < 3) || !areWhole(s.numbers(j), firstSerial, lastSerial) {
+		if !named && (s.name(j) != "" || j > 0 || len(s.kinds) < 3) ||
+			!areWhole(s.numbers(j), firstSerial, lastSerial) {
 			continue
 		}
 		for _, k := range []int{j + 1, j - 1} {
@@ -35,8 +36,9 @@ func (s *survey) serialAndClock() (timeColumns, bool) {
 				continue
 			}
 			fractions := s.numbers(k)
-			if (s.kinds[k] == timeCell && !s.holdsDates(k)) || (timeNameRank(s.name(k)) == surelyTime && s.unitOf(k) == "" &&
-				len(fractions) > 0 && slices.Min(fractions) >= 0 && slices.Max(fractions) <= 1) {
+			if (s.kinds[k] == timeCell && !s.holdsDates(k)) ||
+				(timeNameRank(s.name(k)) == surelyTime && s.unitOf(k) == "" &&
+					len(fractions) > 0 && slices.Min(fractions) >= 0 && slices.Max(fractions) <= 1) {
 				return timeColumns{columns: []int{j, k}, serial: true}, true
 			}
 		}

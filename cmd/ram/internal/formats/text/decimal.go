@@ -38,7 +38,8 @@ func (v *decimalVotes) add(field string, spaced bool) {
 
 // chooseStyle goes by a column's own fields, then by the whole file's. It
 // returns a doubtful field if the choice rests on custom alone.
-func chooseStyle(own, file decimalVotes, delimiter byte, o core.Options) (style numberStyle, doubtful string, err error) {
+func chooseStyle(own, file decimalVotes, delimiter byte, o core.Options) (style numberStyle, doubtful string,
+	err error) {
 	style.spaced = allowsSpacedThousands(delimiter)
 	hasComma := strings.Contains(own.doubtful, ",")
 	switch {
@@ -60,7 +61,8 @@ func chooseStyle(own, file decimalVotes, delimiter byte, o core.Options) (style 
 	case delimiter == ';' && !file.whole:
 		style.comma, style.wary = hasComma, true
 	default:
-		return style, "", errors.New("the mark in " + core.Quote(own.doubtful) + " may be for decimals or thousands: add --decimal comma or --decimal point")
+		return style, "", errors.New("the mark in " + core.Quote(own.doubtful) +
+			" may be for decimals or thousands: add --decimal comma or --decimal point")
 	}
 	return style, own.doubtful, nil
 }
@@ -91,7 +93,8 @@ func (s *survey) chooseStyles(columns []int, o core.Options, info *core.Info) ([
 		}
 		if styles[j] = style; doubtful != "" && !noted {
 			value, _, _ := style.parse(doubtful)
-			info.Notef("%s in column %s was read as %g; --decimal point or comma overrides that", core.Quote(doubtful), s.label(j), real(value))
+			info.Notef("%s in column %s was read as %g; --decimal point or comma overrides that", core.Quote(doubtful),
+				s.label(j), real(value))
 			noted = true
 		}
 	}

@@ -40,7 +40,8 @@ func chooseDelimiter(lines []line, o core.Options) (byte, error) {
 			best = delimiter
 		}
 	}
-	if (best == noDelimiter || best == ',') && scores[','] > 0 && 10*min(scores[','], scores[noDelimiter]) >= 9*scores[best] {
+	if (best == noDelimiter || best == ',') && scores[','] > 0 &&
+		10*min(scores[','], scores[noDelimiter]) >= 9*scores[best] {
 		return commaOrNone(texts, body, o)
 	}
 	return best, nil
@@ -121,4 +122,5 @@ func commaOrNone(texts, body []string, o core.Options) (byte, error) {
 }
 
 // ErrOneNumberOrTwo is the error for a file of lines such as 3,5.
-var ErrOneNumberOrTwo = errors.New("may be one number or two: add --decimal comma for one, or --delimiter comma for two")
+var ErrOneNumberOrTwo = errors.New("may be one number or two: add --decimal comma for one, " +
+	"or --delimiter comma for two")

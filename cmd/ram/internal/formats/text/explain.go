@@ -23,9 +23,11 @@ func (r *rowReader) noteTimes(time timeColumns, samples, notSamples []int, o cor
 		rises := table.RisesLikeTimes(values) && (time.columns == nil || table.OnSomeGrid(values))
 		switch picked := len(o.Columns) > 0; {
 		case picked && (slices.Contains(notSamples, j) || rises && time.columns == nil):
-			r.info.Notef("column %s looks like times or row numbers, but was read as samples, as --columns asks", r.label(j))
+			r.info.Notef("column %s looks like times or row numbers, but was read as samples, as --columns asks",
+				r.label(j))
 		case rises && !picked:
-			r.info.Notef("column %s rises steadily, but was read as samples; if it holds the times, add --time-column %d",
+			r.info.Notef("column %s rises steadily, but was read as samples; if it holds the times, "+
+				"add --time-column %d",
 				r.label(j), j+1)
 		}
 	}
@@ -66,7 +68,8 @@ func (r *rowReader) listRoles(time timeColumns) {
 	r.uses[r.errorColumn], r.uses[r.groupColumn] = table.UseErrors, table.UseGroups
 	for j := range min(len(r.kinds), core.MostRoles) {
 		if r.kinds[j] != emptyCell || r.name(j) != "" || j+1 < len(r.kinds) {
-			r.info.Roles = append(r.info.Roles, core.Role{Column: j + 1, Name: r.name(j), Use: cmp.Or(r.uses[j], table.UseNotChosen)})
+			r.info.Roles = append(r.info.Roles,
+				core.Role{Column: j + 1, Name: r.name(j), Use: cmp.Or(r.uses[j], table.UseNotChosen)})
 		}
 	}
 	if r.styles[r.channels[0].re].comma {

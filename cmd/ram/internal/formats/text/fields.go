@@ -116,7 +116,8 @@ func continuesNumber(before, word string) bool {
 	}
 	_, imaginary := cutImaginaryUnit(word[1:])
 	_, beforeImaginary := cutImaginaryUnit(before)
-	return imaginary && !beforeImaginary && lastSign(word) == 0 && lastSign(before) == 0 && !strings.HasSuffix(before, ")")
+	return imaginary && !beforeImaginary && lastSign(word) == 0 && lastSign(before) == 0 &&
+		!strings.HasSuffix(before, ")")
 }
 
 func continuesText(before, word string) bool {

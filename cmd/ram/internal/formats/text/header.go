@@ -131,7 +131,8 @@ func (s *survey) readHeader(above []record, info *core.Info) {
 	}
 	s.namesUnsure = last.isComment || s.delimiter == blanks
 	// A scope may name its channels 1 and 2.
-	if len(above) > 1 && (!above[len(above)-2].hasValue() || (isLabelled(above[len(above)-2]) && isScopeUnit(s.names[0]))) {
+	if len(above) > 1 && (!above[len(above)-2].hasValue() ||
+		(isLabelled(above[len(above)-2]) && isScopeUnit(s.names[0]))) {
 		if names := s.align(above[len(above)-2]); names != nil && isUnitRow(names, s.names) {
 			s.names, s.units = names, s.names
 		}

@@ -192,7 +192,8 @@ func (r *lineReader) scanRecord() bool {
 	}
 	first := len(r.ahead) - 1
 	text := r.ahead[first].text
-	if _, isComment := r.ahead[first].comment(); isComment || strings.Count(text, `"`)%2 == 0 || !openQuote.MatchString(text) {
+	if _, isComment := r.ahead[first].comment(); isComment || strings.Count(text, `"`)%2 == 0 ||
+		!openQuote.MatchString(text) {
 		return true
 	}
 	for breaks := 0; breaks < mostBreaks && r.scan(); breaks++ {

@@ -54,7 +54,8 @@ func (w *matrixWriter) array(columns int, info core.Info) (*core.Array, error) {
 		return nil, core.ErrNoSamples
 	}
 	planes := new(core.Joined)
-	a := &core.Array{Source: planes, Rows: w.count / columns, Columns: columns, Re: core.FloatNumber(8, false), Info: info}
+	a := &core.Array{Source: planes, Rows: w.count / columns, Columns: columns, Re: core.FloatNumber(8, false),
+		Info: info}
 	if !info.Real {
 		w.padParts()
 		a.Im, a.ImOffset = a.Re, 8*int64(w.count)
@@ -75,7 +76,8 @@ func (r *rowReader) prepareArray(o core.Options) (columns []int, err error) {
 	if o.Layout == core.Sensors && o.Transpose {
 		// A log with a row for each snapshot has no sensor in its time column.
 		times, indices := r.timeLike()
-		columns = slices.DeleteFunc(columns, func(j int) bool { return slices.Contains(times, j) || slices.Contains(indices, j) })
+		columns = slices.DeleteFunc(columns,
+			func(j int) bool { return slices.Contains(times, j) || slices.Contains(indices, j) })
 	}
 	if len(columns) == 0 {
 		return nil, core.ErrNoSamples
@@ -84,7 +86,8 @@ func (r *rowReader) prepareArray(o core.Options) (columns []int, err error) {
 		return nil, err
 	}
 	if r.kinds[0] == textCell && slices.ContainsFunc([]byte(r.body[0].fields[0]), isDigit) {
-		r.info.Notef("%s, at the start of line %d, was read as a label", core.Quote(r.body[0].fields[0]), r.body[0].number)
+		r.info.Notef("%s, at the start of line %d, was read as a label", core.Quote(r.body[0].fields[0]),
+			r.body[0].number)
 	}
 	if o.Layout == core.Series {
 		err = r.applyStated(&timeColumns{}, columns[:1])

@@ -39,7 +39,8 @@ func timeNameRank(name string) int {
 		return surelyTime
 	case slices.Equal(words, []string{"x", "value"}), slices.Equal(words, []string{"x", "axis"}):
 		return maybeTime
-	case slices.ContainsFunc(words, isTime), words[0] == "t" && len(words) <= 2, timeUnitOf(name) != "" && len(words) <= 2:
+	case slices.ContainsFunc(words, isTime), words[0] == "t" && len(words) <= 2, timeUnitOf(name) != "" &&
+		len(words) <= 2:
 		return maybeTime
 	}
 	return notTime
@@ -81,7 +82,8 @@ func pairByName(names []string, columns []int) []channel {
 	// keyOf is the name without the word for the part.
 	keyOf := func(j int, partWords map[string]bool) (string, bool) {
 		words := core.WordsOf(strings.Replace(strings.ToLower(names[j]), "in-phase", "inphase", 1))
-		if cased := core.WordsOf(names[j]); !slices.ContainsFunc(words, func(word string) bool { return partWords[word] }) {
+		if cased := core.WordsOf(names[j]); !slices.ContainsFunc(words,
+			func(word string) bool { return partWords[word] }) {
 			words = cased
 		}
 		at := slices.IndexFunc(words, func(word string) bool { return partWords[word] })
@@ -108,7 +110,8 @@ func pairByName(names []string, columns []int) []channel {
 // calendarColumns finds columns named year, month and so on, as far as they go, or returns nil.
 func calendarColumns(names []string) []int {
 	var columns []int
-	for _, spellings := range []string{"year yr yyyy yy", "month mo mon mm", "day dy dd", "hour hr hh", "minute min mn mm", "second sec ss"} {
+	for _, spellings := range []string{"year yr yyyy yy", "month mo mon mm", "day dy dd", "hour hr hh",
+		"minute min mn mm", "second sec ss"} {
 		wanted := wordSet(spellings)
 		found := core.NoColumn
 		for j, name := range names {

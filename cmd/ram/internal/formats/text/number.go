@@ -23,14 +23,12 @@ type numberStyle struct {
 }
 
 // missingWords are in lower case. An empty field is missing too.
-var missingWords = map[string]bool{
-	"nan": true, "+nan": true, "-nan": true, "-nan(ind)": true, "na": true, "n/a": true, "n.a.": true, "#n/a": true, "#na": true, "#nv": true, "<na>": true,
-	"null": true, "none": true, "missing": true, "nat": true, "-": true, "--": true, "—": true, "–": true, "?": true, ".": true,
-}
+var missingWords = wordSet("nan +nan -nan -nan(ind) na n/a n.a. #n/a #na #nv <na> null none missing nat - -- — – ? .")
 
 func isMissing(field string) bool {
 	const longest = len("-nan(ind)")
-	return field == "" || (len(field) <= longest && !isDigit(field[len(field)-1]) && missingWords[strings.ToLower(field)])
+	return field == "" || (len(field) <= longest && !isDigit(field[len(field)-1]) &&
+		missingWords[strings.ToLower(field)])
 }
 
 var typography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", "'", "\u202f", "'", "\u2009", "'", "’", "'")
@@ -89,7 +87,8 @@ func (style numberStyle) canonical(s string) (string, bool) {
 func (style numberStyle) parseReal(s string) (float64, bool) {
 	s, ok := style.canonical(s)
 	// Go would also read hexadecimal and underscores, which here are more likely labels.
-	if !ok || s == "" || strings.ContainsAny(s, "xX_ij") && !strings.Contains(s, "inf") && !strings.HasSuffix(s, "Infinity") {
+	if !ok || s == "" || strings.ContainsAny(s, "xX_ij") && !strings.Contains(s, "inf") &&
+		!strings.HasSuffix(s, "Infinity") {
 		return 0, false
 	}
 	x, err := strconv.ParseFloat(s, 64)

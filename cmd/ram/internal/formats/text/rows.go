@@ -100,7 +100,8 @@ func (r *rowReader) nextData() (line, error) {
 		case r.times != nil && !slices.ContainsFunc(r.fields, func(field string) bool { return !isMissing(field) }):
 		case slices.ContainsFunc(r.fields, func(field string) bool { return field != "" }):
 			if blanks > 0 && !r.blankNoted {
-				r.info.Notef("blank lines, as above line %d, were read as missing samples; delete them if they are not", l.number)
+				r.info.Notef("blank lines, as above line %d, were read as missing samples; delete them if they are not",
+					l.number)
 				r.blankNoted = true
 			}
 			if r.gaps > 0 && l.number <= r.firstValued() {
@@ -129,7 +130,8 @@ func (r *rowReader) footerOr(l line, err error) error {
 	}
 	for _, below := range append([]line{l}, rest...) {
 		row := r.classify(below, r.missing)
-		numeric := row.hasValue() || slices.ContainsFunc(row.fields, looseNumber.MatchString) || spreadsheetError.MatchString(row.text)
+		numeric := row.hasValue() || slices.ContainsFunc(row.fields, looseNumber.MatchString) ||
+			spreadsheetError.MatchString(row.text)
 		if !row.isComment && numeric && !isSummary(row.fields) {
 			return err
 		}
@@ -201,7 +203,8 @@ func (r *rowReader) checkWidth() error {
 }
 
 func (r *rowReader) wrongWidth() error {
-	return fmt.Errorf("it has %d fields where the other rows have %d: mark a missing value with NaN, and quote a number that has a comma in it",
+	return fmt.Errorf("it has %d fields where the other rows have %d: mark a missing value with NaN, "+
+		"and quote a number that has a comma in it",
 		len(r.fields), len(r.kinds))
 }
 
@@ -226,7 +229,8 @@ func (r *rowReader) number(field string, j int) (complex128, error) {
 	case !ok:
 		return 0, fmt.Errorf("%s in column %s is not a number: %s", core.Quote(field), r.label(j), r.cure(field))
 	case cmplx.IsInf(value) && !r.passInfinite:
-		return 0, fmt.Errorf("%s in column %s is infinite: write NaN for a missing value, or name it with --missing", core.Quote(field), r.label(j))
+		return 0, fmt.Errorf("%s in column %s is infinite: write NaN for a missing value, or name it with --missing",
+			core.Quote(field), r.label(j))
 	case math.IsNaN(imag(value)), !isComplex && slices.Contains(r.missingNumbers, real(value)):
 		return core.MissingValue, nil
 	}

@@ -72,13 +72,14 @@ func isUnit(word string) bool {
 
 // inProse finds the settings in text such as "Sample Rate: 8000 Hz" or "t0 = 0, tInc = 1e-6".
 func inProse(text string, line int) (found []statement) {
-	text = strings.ReplaceAll(text[:min(len(text), longestSetting)], " per ", "/")
+	text = strings.ReplaceAll(dateSpaces.Replace(text[:min(len(text), longestSetting)]), " per ", "/")
 	for at := inline.FindStringSubmatchIndex(text); at != nil; at = inline.FindStringSubmatchIndex(text) {
 		key, value, end := text[at[2]:at[3]], text[at[4]:at[7]], at[7]
 		if at[8] >= 0 {
 			value, end = text[at[4]:at[5]], at[5]
 		}
-		st := statement{Setting: core.SettingNamed(key), key: key, line: line, values: []string{strings.TrimSpace(value)}}
+		st := statement{Setting: core.SettingNamed(key), key: key, line: line,
+			values: []string{strings.TrimSpace(value)}}
 		if _, ofSamples := core.RateUnit(text[at[6]:at[7]]); ofSamples && st.Kind != core.RateSetting {
 			st.Setting = core.Setting{Kind: core.RateSetting, Certainty: core.Qualified}
 		}
@@ -123,7 +124,8 @@ func pastSettings(records []record) int {
 	end := slices.IndexFunc(records[:min(len(records), longestHeader)], func(r record) bool {
 		return !r.isComment && r.hasValue() && !isLabelled(r)
 	})
-	if end <= 0 || areBeside(records[end]) && isLabelled(records[end-1]) && records[end-1].width() == records[end].width() {
+	if end <= 0 || areBeside(records[end]) && isLabelled(records[end-1]) &&
+		records[end-1].width() == records[end].width() {
 		return 0
 	}
 	var found []statement
@@ -168,7 +170,8 @@ func (s *survey) readSettings(above []record) {
 	if s.heading = heading.String(); areSettings(s.settings) {
 		s.headerLabels = map[string]bool{}
 		for _, r := range above {
-			if first := append(splitFields(nil, r.text, s.delimiter), "")[0]; !r.isComment && kindOf(first, false) == textCell {
+			if first := append(splitFields(nil, r.text, s.delimiter), "")[0]; !r.isComment &&
+				kindOf(first, false) == textCell {
 				s.headerLabels[first] = true
 			}
 		}
@@ -178,7 +181,8 @@ func (s *survey) readSettings(above []record) {
 // takeFromBelow reads settings whose values stand under their names, as Rigol's Start and Increment do.
 func takeFromBelow(names, values record) (found []statement) {
 	for j, name := range names.fields[:min(len(names.fields), len(values.fields))] {
-		st := statement{Setting: core.SettingNamed(name), key: name, line: values.number, values: []string{values.fields[j]}}
+		st := statement{Setting: core.SettingNamed(name), key: name, line: values.number,
+			values: []string{values.fields[j]}}
 		if (st.isTiming() || st.Kind == core.StartSetting) && !names.hasValue() && quantity.MatchString(st.first()) &&
 			!inline.MatchString(name) {
 			found = append(found, st)

@@ -30,7 +30,7 @@ func (t stated) where() string {
 }
 
 // secondsByCustom matches the headers of programs that write seconds and do not say so: LeCroy's and SPICE's.
-var secondsByCustom = regexp.MustCompile(`(?i)^\W*lecroy|(^|\n)\W*time\W+[VI]x?\([^)]+\)`)
+var secondsByCustom = regexp.MustCompile(`(?im)^\W*lecroy|^\W*time\W+[VI]x?\([^)]+\)`)
 
 // readStated interprets the settings for some columns of samples.
 func (r *rowReader) readStated(samples []int) (t stated, err error) {
@@ -101,7 +101,8 @@ func (st statement) rateFor(j int, style numberStyle) (rate float64, unit string
 	value, written, ok := readQuantity(st.valueFor(j), style)
 	st.Unit = cmp.Or(written, st.Unit)
 	rate, unit = st.Rate(value)
-	return rate, unit, ok && rate > 0 && (st.Certainty > core.Doubtful || (written != "" && strings.EqualFold(st.key, "rate")))
+	return rate, unit, ok && rate > 0 && (st.Certainty > core.Doubtful ||
+		(written != "" && strings.EqualFold(st.key, "rate")))
 }
 
 // readQuantity reads a number as the samples are written if it can, and else in the other way.
@@ -133,9 +134,10 @@ func (r *rowReader) applyStated(time *timeColumns, samples []int) error {
 	case t.rate == 0:
 	case time.columns == nil:
 		r.takeRate(t, 0)
-	case values != nil && (time.index || time.strided || (time.guessed && countsByOne(values) && t.rate != 1)):
+	case time.index, time.strided,
+		countsByOne(values) && t.rate != 1 && time.unit == "" && timeNameRank(r.name(time.columns[0])) == notTime:
 		time.index, time.guessed = true, false
-		r.takeRate(t, values[0])
+		r.takeRate(t, append(values, 0)[0])
 	case unit == noUnit:
 		r.overruled = &t
 	case tooCoarse(values, t.rate*core.SecondsPer[cmp.Or(unit, "s")]/core.SecondsPer[cmp.Or(t.unit, "s")]):
@@ -217,7 +219,8 @@ func (r *rowReader) noteOverruled() {
 		core.SameRate(info.Rate/core.SecondsPer[info.TimeUnit], t.rate/core.SecondsPer[t.unit])) {
 		return
 	}
-	info.Notef("%s gives a rate of %g, but the times in %s differ, and were used; add --time-column none to ignore them",
+	info.Notef("%s gives a rate of %g, but the times in %s differ, and were used; "+
+		"add --time-column none to ignore them",
 		t.where(), t.rate, info.RateSource)
 }
 
@@ -227,7 +230,8 @@ func (r *rowReader) checkHeading() error {
 		return errors.New("its two channels are on alternate lines: export them on the same line, or as WAV")
 	}
 	if strings.Contains(r.heading, "values on dB scale") {
-		r.info.Notef("the samples are in dB, which loses their signs and doubles a tone's frequency; export them as linear")
+		r.info.Notef("the samples are in dB, which loses their signs and doubles a tone's frequency; " +
+			"export them as linear")
 	}
 	return nil
 }

@@ -86,7 +86,8 @@ func newSurvey(lines []line, o core.Options, info *core.Info) (*survey, error) {
 		}
 		records = append(records, r)
 	}
-	valued := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.isComment || !r.hasValue() || isSummary(r.fields) })
+	valued := slices.DeleteFunc(slices.Clone(records),
+		func(r record) bool { return r.isComment || !r.hasValue() || isSummary(r.fields) })
 	if len(valued) == 0 {
 		return nil, noNumbers(records)
 	}
@@ -95,8 +96,10 @@ func newSurvey(lines []line, o core.Options, info *core.Info) (*survey, error) {
 		s.kinds = columnKinds(valued[len(valued)/2:])
 		start = s.findStart(records)
 	}
-	if first := records[start]; start == 0 && countsFromZero(first.fields) && len(records) > 2 && strings.Count(records[1].text, ".") == len(first.fields) {
-		info.Notef("line %d, %s, was read as data; delete it if it is the header that pandas writes", first.number, core.Quote(first.text))
+	if first := records[start]; start == 0 && countsFromZero(first.fields) && len(records) > 2 &&
+		strings.Count(records[1].text, ".") == len(first.fields) {
+		info.Notef("line %d, %s, was read as data; delete it if it is the header that pandas writes", first.number,
+			core.Quote(first.text))
 	}
 	s.readSettings(records[:start])
 	s.body = slices.DeleteFunc(slices.Clone(records[start:]), func(r record) bool {
@@ -128,7 +131,8 @@ func (s *survey) classify(l line, missing []string) record {
 	}
 	r.kinds = make([]cellKind, len(r.fields))
 	for j, field := range r.fields {
-		if r.kinds[j] = kindOf(field, allowsSpacedThousands(s.delimiter)); field != "" && slices.Contains(missing, field) {
+		if r.kinds[j] = kindOf(field, allowsSpacedThousands(s.delimiter)); field != "" &&
+			slices.Contains(missing, field) {
 			r.kinds[j] = missingCell
 		}
 	}
@@ -138,7 +142,8 @@ func (s *survey) classify(l line, missing []string) record {
 func noNumbers(records []record) error {
 	for _, r := range slices.Backward(records) {
 		if !r.isComment && r.has(textCell) {
-			return fmt.Errorf("%w: there are no numbers in lines such as %d, %s", core.ErrNoSamples, r.number, core.Quote(r.text))
+			return fmt.Errorf("%w: there are no numbers in lines such as %d, %s", core.ErrNoSamples, r.number,
+				core.Quote(r.text))
 		}
 	}
 	return core.ErrNoSamples

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
@@ -19,7 +20,7 @@ const surveyLines = 1 << 12
 
 // Open surveys a file and starts to read it.
 func Open(in *core.Input, o core.Options) (core.Source, error) {
-	if hasWideLines(in) {
+	if hasWideLines(in, o) {
 		if in.IsPipe() {
 			if err := in.MakeSeekable(); err != nil {
 				return nil, err
@@ -158,7 +159,13 @@ func (r *rowReader) findNamed(o core.Options) (picked []int, err error) {
 	if r.groupColumn, err = core.FindColumn("--group", o.Group, r.names, len(r.kinds)); err != nil {
 		return nil, err
 	}
-	return r.find(o.Columns)
+	picked, err = r.find(o.Columns)
+	for i, j := range picked[:min(len(picked), len(o.Columns))] {
+		if k, _ := strconv.Atoi(o.Columns[i]); r.units != nil && r.name(j) == o.Columns[i] && k > 1 && k != j+1 {
+			r.info.Notef("--columns %d was read as the channel of that name, which is column %d", k, j+1)
+		}
+	}
+	return picked, err
 }
 
 func (r *rowReader) readTimesFrom(time timeColumns, o core.Options, live bool) (err error) {

@@ -48,7 +48,8 @@ func (c timeColumns) text(fields []string) string {
 
 // newTimeReader works out what kind of times the surveyed rows have. later
 // yields the times of rows further on.
-func newTimeReader(s *survey, chosen timeColumns, style numberStyle, later func() []string, o core.Options, info *core.Info) (*timeReader, error) {
+func newTimeReader(s *survey, chosen timeColumns, style numberStyle, later func() []string, o core.Options,
+	info *core.Info) (*timeReader, error) {
 	r := &timeReader{timeColumns: chosen}
 	r.axis.IsIndex = chosen.index
 	j := chosen.columns[0]
@@ -97,7 +98,8 @@ func newTimeReader(s *survey, chosen timeColumns, style numberStyle, later func(
 
 // areCompactDates reports whether numbers such as 19580329 are all dates.
 func areCompactDates(texts []string, moments []moment, name string) bool {
-	named := slices.ContainsFunc(core.WordsOf(name), func(word string) bool { return dateWords[word] || word == "month" })
+	named := slices.ContainsFunc(core.WordsOf(name),
+		func(word string) bool { return dateWords[word] || word == "month" })
 	_, valid := datesInOrder(moments, "ymd")
 	// A column named as dates may have a few that are wrong, which are then reported.
 	if named {

@@ -43,7 +43,8 @@ func (s *survey) isIndex(j int) bool {
 		return false
 	}
 	values := s.numbers(j)
-	return values != nil && table.StrictlyIncreasing(values) && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Round(x) })
+	return values != nil && table.StrictlyIncreasing(values) &&
+		!slices.ContainsFunc(values, func(x float64) bool { return x != math.Round(x) })
 }
 
 // timeLike lists the columns that are times or row numbers by their content and their name.
@@ -69,7 +70,8 @@ func (s *survey) timeLike() (times, indices []int) {
 }
 
 // chooseTime picks the time columns. It also lists all that are not samples, chosen or not.
-func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chosen timeColumns, others []int, err error) {
+func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chosen timeColumns, others []int,
+	err error) {
 	times, indices := s.timeLike()
 	calendar, decimalYear := calendarColumns(s.names), core.NoColumn
 	serial, hasSerial := s.serialAndClock()
@@ -94,7 +96,8 @@ func (s *survey) chooseTime(picked []int, o core.Options, info *core.Info) (chos
 		return chosen, others, nil
 	case o.Layout != core.Series:
 		if times != nil {
-			info.Notef("column %s holds times, but rows are read as sensors; add --transpose if they are snapshots", s.labels(times))
+			info.Notef("column %s holds times, but rows are read as sensors; add --transpose if they are snapshots",
+				s.labels(times))
 		}
 		return s.indexAsTime(indices, picked, o, info), others, nil
 	case hasSerial:
@@ -159,7 +162,8 @@ func (s *survey) indexAsTime(indices, picked []int, o core.Options, info *core.I
 	}
 	// Every tenth sample number is a lower rate, not nine gaps in ten.
 	steps := table.Differences(s.numbers(indices[0]))
-	strided := o.Layout == core.Series && len(steps) > 1 && slices.Min(steps) > 1 && slices.Min(steps) == slices.Max(steps)
+	strided := o.Layout == core.Series && len(steps) > 1 && slices.Min(steps) > 1 &&
+		slices.Min(steps) == slices.Max(steps)
 	if len(steps) > 0 && slices.Max(steps) > 1 && o.Layout == core.Series {
 		info.Notef("column %s skips numbers, and was read as the samples' positions; "+
 			"add --time-column none if it is only a label", s.label(indices[0]))
@@ -234,7 +238,7 @@ func (s *survey) risingColumn(picked, taken []int, o core.Options) int {
 			return j
 		}
 		// Rising times that are off the grid, or repeat, must be reported.
-		if j == numeric[0] && table.RisesLikeTimes(values) {
+		if j == numeric[0] && (table.RisesLikeTimes(values) || (s.settingColumns != nil && monotonic(values))) {
 			return j
 		}
 		if slices.Reverse(values); len(values) >= fewestOffGrid && table.OnSomeGrid(values) {

@@ -11,18 +11,26 @@ import (
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
 )
 
-// errorName matches headings such as err, flux_err, magerr, errvel, e_RV, sigma and "RV error (m/s)".
-var errorName = regexp.MustCompile(`(^| )(err\w*|\w+err|errors?|sigma|σ|sig|stdev|stddev|std|sd|unc|uncertaint(y|ies))( |$)` +
-	`|^e (rv|\w*mag|flux|vel)|^[de](y|mag|flux|rv|vrad)$|^svrad$`)
+var (
+	// errorName matches headings such as err, flux_err, magerr, errvel, e_RV, sigma and "RV error (m/s)".
+	errorName = regexp.MustCompile(`(^| )(err\w*|\w+err|\w*errors?|sigma|σ|stdev|stddev|std|sd|unc|uncertaint\w+)( ` +
+		`|$)` +
+		`|^e (rv|\w*mag|flux|vel)|^[de](y|mag|flux|rv|vrad)$|^svrad$`)
+	// faultName matches headings such as error_count, which are about faults.
+	faultName = regexp.MustCompile(`err(ors?)? ?(counts?|flags?|code|rate|bits?|status)( |$)`)
+)
 
 func isErrorName(name string) bool {
-	return errorName.MatchString(strings.Join(core.WordsOf(name), " "))
+	words := strings.Join(core.WordsOf(name), " ")
+	return errorName.MatchString(words) && !faultName.MatchString(words)
 }
 
-// couldBeErrors tells deviations from a signal that is called error, which takes both signs.
+// couldBeErrors tells deviations from a signal that is called error, which takes
+// both signs, and from a flag, which is often 0. A rare 0 is a slip, and is reported.
 func (s *survey) couldBeErrors(j int) bool {
 	values := s.numbers(j)
-	return len(values) > 0 && slices.Min(values) >= 0 && slices.Max(values) > 0
+	positive := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == 0 })
+	return len(positive) > 0 && slices.Min(positive) > 0 && 10*len(positive) >= 9*len(values)
 }
 
 // errorColumns lists those of some columns that look like the errors of the others.
@@ -105,7 +113,8 @@ func (r *rowReader) chooseErrors(samples []int, time timeColumns, o core.Options
 	for _, j := range found {
 		switch {
 		case j == r.errorColumn && (r.names == nil || slices.Contains(samples, j) && picked):
-			r.info.Notef("column %s was read as the errors; if it holds samples, choose it with --columns and add --errors none",
+			r.info.Notef("column %s was read as the errors; if it holds samples, "+
+				"choose it with --columns and add --errors none",
 				r.label(j))
 		case j == r.errorColumn, !slices.Contains(samples, j):
 		case o.Errors == "":

@@ -32,8 +32,8 @@ const (
 var errUnusual = errors.New("not a plain matrix")
 
 // hasWideLines reports whether a line near the start of the file is very long.
-func hasWideLines(in *core.Input) bool {
-	if in.Live() {
+func hasWideLines(in *core.Input, o core.Options) bool {
+	if in.Live() && o.Layout == core.Series {
 		return false
 	}
 	head, _ := core.Peek(in.ReaderAt, 0, 2*wideLine) // The ordinary reader reports a failure.
@@ -113,10 +113,12 @@ func surveyWide(in *core.Input, o core.Options) (*rowReader, error) {
 	times, indices := r.timeLike()
 	asRows := !o.Transpose && (len(r.body) > 1 || len(o.Columns) > 0)
 	namesParts := slices.ContainsFunc(r.names, func(name string) bool {
-		return slices.ContainsFunc(core.WordsOf(name), func(word string) bool { return realWords[word] || imaginaryWords[word] })
+		return slices.ContainsFunc(core.WordsOf(name),
+			func(word string) bool { return realWords[word] || imaginaryWords[word] })
 	})
 	// An index with gaps places the sensors.
-	placed := len(indices) > 0 && (r.name(indices[0]) != "" || slices.Max(append(table.Differences(r.numbers(0)), 1)) > 1)
+	placed := len(indices) > 0 && (r.name(indices[0]) != "" ||
+		slices.Max(append(table.Differences(r.numbers(0)), 1)) > 1)
 	if len(times) > 0 || placed || namesParts || (asRows && (o.Layout == core.Series || len(o.Columns) > 0)) {
 		return nil, errUnusual
 	}

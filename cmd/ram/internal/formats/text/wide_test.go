@@ -14,7 +14,8 @@ func wideText(header, lead, fields, end string, repeats int) string {
 	return header + line + line + line
 }
 
-func readWith(open func(*core.Input, core.Options) (core.Source, error), text string, o core.Options) (*core.Data, error) {
+func readWith(open func(*core.Input, core.Options) (core.Source, error), text string, o core.Options) (*core.Data,
+	error) {
 	in := &core.Input{ReaderAt: strings.NewReader(text), Size: int64(len(text))}
 	defer in.Close()
 	samples, err := open(in, o)

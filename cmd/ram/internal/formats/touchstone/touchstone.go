@@ -160,7 +160,8 @@ func (s *sweep) setKeyword(keyword, value string) error {
 		s.byRows = value == "12_21"
 	case "MATRIX FORMAT":
 		if value != "FULL" {
-			return fmt.Errorf("line %d: only half of each matrix is stored: save it with [Matrix Format] Full", s.number)
+			return fmt.Errorf("line %d: only half of each matrix is stored: save it with [Matrix Format] Full",
+				s.number)
 		}
 	case "NOISE DATA", "END":
 		return io.EOF

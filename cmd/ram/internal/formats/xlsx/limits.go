@@ -41,15 +41,18 @@ func checkedParts(in *core.Input) (io.Reader, error) {
 	var total, inMemory uint64
 	for _, part := range parts {
 		size, name := min(part.UncompressedSize64, uint64(core.MaxBytes)+1), strings.ToLower(part.Name)
-		if total += size; size <= largePart || !(strings.HasPrefix(name, "xl/worksheets/sheet") || strings.Contains(name, "strings")) {
+		if total += size; size <= largePart ||
+			!(strings.HasPrefix(name, "xl/worksheets/sheet") || strings.Contains(name, "strings")) {
 			inMemory += size
 		}
 	}
 	if total > uint64(core.MaxBytes) {
-		return nil, fmt.Errorf("it decompresses to more than the limit of %d GiB: save the sheet as CSV", core.MaxBytes>>30)
+		return nil, fmt.Errorf("it decompresses to more than the limit of %d GiB: save the sheet as CSV",
+			core.MaxBytes>>30)
 	}
 	if inMemory > mostInMemory {
-		return nil, fmt.Errorf("its styles and small sheets pass the limit of %d MiB: save the sheet as CSV", mostInMemory>>20)
+		return nil, fmt.Errorf("its styles and small sheets pass the limit of %d MiB: save the sheet as CSV",
+			mostInMemory>>20)
 	}
 	var kept bytes.Buffer
 	out := zip.NewWriter(&kept)

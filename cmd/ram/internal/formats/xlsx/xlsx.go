@@ -31,7 +31,10 @@ func Open(in *core.Input, o core.Options) (core.Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sheet %s: %w", core.Quote(sheet), err)
 	}
-	samples.Current().Detailf("the sheet is %s; its rows are counted as lines", core.Quote(sheet))
+	info := samples.Current()
+	info.Details = slices.DeleteFunc(info.Details,
+		func(detail string) bool { return strings.HasSuffix(detail, " tabs") })
+	info.Detailf("the sheet is %s; its rows are counted as lines", core.Quote(sheet))
 	return samples, nil
 }
 
@@ -41,7 +44,8 @@ func export(in *core.Input, want string) (cells *io.SectionReader, sheet string,
 	if err != nil {
 		return nil, "", err
 	}
-	book, err := excelize.OpenReader(parts, excelize.Options{UnzipSizeLimit: core.MaxBytes, UnzipXMLSizeLimit: largePart})
+	book, err := excelize.OpenReader(parts,
+		excelize.Options{UnzipSizeLimit: core.MaxBytes, UnzipXMLSizeLimit: largePart})
 	if book != nil {
 		defer book.Close() // which removes its temporary files
 	}
