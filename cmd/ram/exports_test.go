@@ -1,6 +1,11 @@
 package main
 
 import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -28,6 +33,7 @@ func TestInstrumentsFilesGiveTheirTruth(t *testing.T) {
 		"exports/keysight.csv --columns 1":         {12500, 1, "s", ""},
 		"exports/keysight.csv --columns 2":         {30000, 0.5, "s", ""},
 		"exports/labview.lvm --columns a":          {37, 1, "s", ""},
+		"exports/ltspice.txt":                      {2000, 1, "s", ""},
 		"exports/audacity.txt":                     {440, 0.5, "s", ""},
 		"exports/tone.flac":                        {440, 0.5, "s", ""},
 		"exports/silso.csv --columns 4":            {0.2, 50, "y", ""},
@@ -97,4 +103,54 @@ func TestStatedChannelsAreTheSensors(t *testing.T) {
 	for _, flags := range []string{"", "--transpose", "--start 4 --count 16"} {
 		near(t, report(t, withSample("doa specs/array24.sigmf-meta "+flags)...).angles(), 0.2, 20)
 	}
+}
+
+func TestEachFrameHasItsOwnCentre(t *testing.T) {
+	hop := func(flags string) ran { return expect(t, 0, withSample("estimate specs/hop.sigmf-meta "+flags)...) }
+	var centres []float64
+	frames := hop("--frame 32 --start 32 --json")
+	for line := range strings.Lines(frames.out) {
+		centres = append(centres, decode[struct {
+			Centre float64 `json:"center_frequency"`
+		}](t, line).Centre)
+	}
+	if near(t, centres, 0, 1e8, 2e8, 2e8, 3e8, 3e8); strings.Contains(frames.messages, "tuning") {
+		t.Errorf("no frame is retuned, but: %s", frames.messages)
+	}
+	mentions(t, hop("--frame 64 --csv").out, ",center_frequency\n0,", ",1e+08\n64,", ",2e+08\n128,", ",3e+08\n")
+	mentions(t, hop("--frame 64").out, "is 100000000 Hz", "is 300000000 Hz")
+	mentions(t, hop("--frame 48").messages, "frame at 48: the tuning changes at sample 64")
+}
+
+func TestDelaysHaveTheirUnit(t *testing.T) {
+	mentions(t, expect(t, 0, withSample("estimate exports/touchstone.s1p")...).out, "(ns)", "-1.5000")
+	mentions(t, expect(t, 0, withSample("estimate exports/touchstone.s1p --time-unit us")...).out, "(µs)", "-0.0015000")
+}
+
+// failingReader stands for the rest of a recording that has yet to arrive.
+type failingReader struct{}
+
+func (failingReader) Read([]byte) (int, error) { return 0, errors.New("unplugged") }
+
+func TestSnapshotsInAPipeAreEstimatedAsTheyCome(t *testing.T) {
+	// This is a float WAV of unknown length, whose eight channels are I and Q of four sensors.
+	wav := []byte("RIFF\x00\x00\x00\x00WAVEfmt \x10\x00\x00\x00\x03\x00\x08\x00\x40\x1f\x00\x00" +
+		"\x00\xe8\x03\x00\x20\x00\x20\x00data\x00\x00\x00\x00")
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 320 {
+		phase := random.Float64()
+		for sensor := range 4 { // a source at 30°
+			value := tone(phase+0.25*float64(sensor)) + 0.01*tone(random.Float64())
+			wav, _ = binary.Append(wav, binary.LittleEndian, complex64(value))
+		}
+	}
+	r := execute(t, io.MultiReader(bytes.NewReader(wav), failingReader{}),
+		"doa", "-", "--iq", "--frame", "100", "--start", "20", "--lines", "1", "--json")
+	mentions(t, r.messages, "unplugged")
+	var starts []float64
+	for _, frame := range decodeFrames(t, r.out) {
+		near(t, frame.angles(), 0.2, 30)
+		starts = append(starts, float64(frame.Start))
+	}
+	near(t, starts, 0, 20, 120, 220)
 }

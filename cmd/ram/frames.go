@@ -44,8 +44,11 @@ func (r *request) runFrames(ctx context.Context) error {
 	r.setThreads(0)
 	defer runtime.KeepAlive(make([]byte, ballast))
 	r.framing.Hop = cmp.Or(r.framing.Hop, r.framing.Length)
-	t := &tracking{request: r, reporter: r.newReporter(in.info), axes: r.axes(in.info),
+	t := &tracking{request: r, reporter: r.newFrameReporter(in.info), axes: r.axes(in.info),
 		track: plot.Track{IsArray: r.isArray}}
+	if in.info.Captures != nil {
+		t.axes.CenterFrequency = 0 // no one centre holds for the picture of all frames
+	}
 
 	limited, cancel := r.withTimeout(ctx)
 	defer cancel()
@@ -81,7 +84,7 @@ func (r *request) runFrames(ctx context.Context) error {
 }
 
 func (t *tracking) report(frame ram.Frame, in *recording) error {
-	if !t.isArray {
+	if !t.isArray || in.info.StatesChannels { // elsewhere --start counts sensors
 		frame.Start += t.reading.Start
 	}
 	t.frames.Add(1)
@@ -95,6 +98,7 @@ func (t *tracking) report(frame ram.Frame, in *recording) error {
 			frame.Result.Length, frame.Result.Snapshots = cmp.Or(t.settings.Length, in.Columns()), t.framing.Length
 		}
 	}
+	warnOfRetuning(frame, t.framing.Length, in.info)
 	if frame.Result.Status == ram.ToleranceMissed {
 		t.missed++
 	}

@@ -1,9 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sync/atomic"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
 	"github.com/gridless-dsp/gridless/ram"
@@ -25,13 +29,7 @@ type recording struct {
 
 func (r *request) openRecording(ctx context.Context) (*recording, error) {
 	if r.isArray {
-		// Time runs along the rows of an array's file, so it cannot be streamed.
-		data, err := r.read(ctx)
-		if err != nil {
-			return nil, err
-		}
-		_, snapshots := data.Matrix.Dims()
-		return &recording{Source: ram.MatrixSource(data.Matrix.T()), info: data.Info, rows: snapshots}, nil
+		return r.openSnapshots(ctx)
 	}
 	stream, err := await(ctx, func() (*formats.Stream, error) { return formats.Open(r.path, r.reading) })
 	if err != nil {
@@ -41,6 +39,50 @@ func (r *request) openRecording(ctx context.Context) (*recording, error) {
 	in.info.Notes = slices.Clone(stream.Notes)
 	r.settleRate(&in.info)
 	return in, nil
+}
+
+// openSnapshots streams an array's file if it can be read snapshot by snapshot, and otherwise loads it.
+func (r *request) openSnapshots(ctx context.Context) (*recording, error) {
+	type opened struct {
+		stream *formats.Stream
+		data   *formats.Data
+	}
+	file, err := await(ctx, func() (file opened, err error) {
+		file.stream, file.data, err = formats.OpenSnapshots(r.path, r.reading)
+		return file, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	in, data := &recording{Source: file.stream, stream: file.stream}, file.data
+	if in.stream != nil {
+		// One snapshot stands for all, where only the sensors matter.
+		in.rows = in.stream.Rows()
+		data = &formats.Data{Info: in.stream.Info, Matrix: mat.NewCDense(in.Columns(), 1, nil), Length: in.Columns()}
+	} else {
+		in.Source = ram.MatrixSource(data.Matrix.T())
+		_, in.rows = data.Matrix.Dims()
+	}
+	if err := r.adopt(ctx, data); err != nil {
+		in.close()
+		return nil, err
+	}
+	in.info = data.Info
+	in.info.Notes = slices.Clone(data.Notes)
+	return in, nil
+}
+
+// adopt takes from an array's data the settings that no flag gave.
+func (r *request) adopt(ctx context.Context, data *formats.Data) error {
+	if data.Positions != nil && r.settings.Indices != nil {
+		return errors.New("both --indices and the file's numbers place the sensors; leave out --indices, " +
+			"or add --time-column none")
+	}
+	if data.Positions != nil {
+		r.settings.Indices, r.settings.Length = data.Positions, cmp.Or(r.settings.Length, data.Length)
+	}
+	r.settleRate(&data.Info)
+	return r.setRows(ctx, data)
 }
 
 func (in *recording) Read(dst []complex128) (int, error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/gridless-dsp/gridless/cmd/internal/schema"
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
@@ -97,7 +98,9 @@ func (a axes) step() float64 {
 }
 
 func (a axes) frequencyUnit() string {
-	switch {
+	switch delay := formats.DelayUnit(a.TimeUnit); {
+	case delay != "": // the rows are a sweep in frequency
+		return strings.Replace(delay, "us", "µs", 1)
 	case a.TimeUnit != "":
 		hertz := map[string]string{"s": "Hz", "ms": "kHz", "us": "MHz", "ns": "GHz"}
 		return cmp.Or(hertz[a.TimeUnit], "cycles/"+a.timeUnit())

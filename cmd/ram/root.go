@@ -73,14 +73,14 @@ func newRoot(c *console) *cobra.Command {
 	root.SetOut(c.out)
 	root.SetErr(c.messages)
 	root.SetFlagErrorFunc(explainFlag)
-	root.AddCommand(newEstimate(c), newDOA(c), newSimulate(c), newVersion(c))
+	root.AddCommand(newEstimate(c), newDOA(c), newInspect(c), newSimulate(c), newVersion(c))
 	return root
 }
 
 func noCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		root.SetOut(root.ErrOrStderr())
-		return errors.Join(root.Help(), errors.New("name a command: estimate, doa, simulate or version"))
+		return errors.Join(root.Help(), errors.New("name a command: estimate, doa, inspect, simulate or version"))
 	}
 	if similar := root.SuggestionsFor(args[0]); len(similar) > 0 {
 		return fmt.Errorf("unknown command %q; try ram %s", args[0], similar[0])
