@@ -3,7 +3,6 @@ package ram_test
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 	"testing"
 
 	"github.com/gridless-dsp/gridless/internal/simulate"
@@ -168,28 +167,6 @@ func TestEvenlySkippedSamplesGiveTheLowestAlias(t *testing.T) {
 		result := estimate(t, y, ram.Settings{Method: method, Indices: indices})
 		requireLines(t, result, [][3]float64{{0.1, 2, 1}}, 1e-6)
 		requireWarning(t, result, "aliases every 0.333333")
-	}
-}
-
-func TestDampedAndDriftingTonesAreFlagged(t *testing.T) {
-	for _, n := range []int{64, 512} {
-		for _, noise := range []float64{0, 0.003, 0.05} {
-			for name, shape := range map[string]func(x float64) complex128{
-				"damped":   func(x float64) complex128 { return complex(-3*x, 0) },
-				"drifting": func(x float64) complex128 { return complex(0, 8*x*x) },
-			} {
-				rng := simulate.NewRand(1)
-				y := series(n, func(i float64) complex128 {
-					return cmplx.Exp(shape(i/float64(n))+complex(0, 1.2*i)) + complex(noise, 0)*simulate.Normal(rng)
-				})
-				result := estimate(t, y, ram.Settings{NoiseModel: ram.WhiteNoise})
-				// Only an exact fit can vouch for lines that cancel.
-				cancels := result.NoiseStd > 0 && slices.ContainsFunc(result.Lines, func(l ram.Line) bool { return l.Amplitude > 10 })
-				if cancels || !warns(result, "damped or drifting") {
-					t.Errorf("N = %d, noise %v, %s: %+v and the warnings %q", n, noise, name, result.Lines, result.Warnings)
-				}
-			}
-		}
 	}
 }
 

@@ -33,7 +33,15 @@ func (e *estimator) report(f *fit.Fit) {
 	}
 	first := s.mix(mixture)
 	for _, i := range order {
-		e.result.Lines = append(e.result.Lines, e.describe(s.lines[i], first[i], uncertainties[i]))
+		line := e.describe(s.lines[i], first[i], uncertainties[i])
+		if e.data.Moves(f.Lines[i]) {
+			e.describeShape(&line, f.Lines[i], uncertainties[i])
+		}
+		line.Certified = len(e.result.Passes) > 0 && !e.data.Moves(f.Lines[i])
+		e.result.Lines = append(e.result.Lines, line)
+	}
+	if e.Method == Refined && !e.isArray && f.Stated == nil {
+		e.markEnvelopes(f, order)
 	}
 	e.warnAboutSampling(f, order)
 	if e.KeepSignal {
@@ -48,6 +56,7 @@ func (e *estimator) describe(l model.Line, first complex128, u fit.Uncertainty) 
 		Frequency: l.At[model.Frequency], FrequencyStderr: u.Params[model.Frequency],
 		Amplitude: u.RMS * unit, AmplitudeStderr: u.Amplitude * unit,
 		Phase: cmplx.Phase(first), SNR: 10 * math.Log10(u.SNR), Angle: math.NaN(), AngleStderr: math.NaN(),
+		Q: math.NaN(), QStderr: math.NaN(), EnvelopeOf: math.NaN(),
 	}
 	if e.Covariance > 0 {
 		line.Phase = math.NaN()

@@ -51,6 +51,17 @@ type Line struct {
 	Azimuth, AzimuthStderr, Elevation, ElevationStderr float64
 	// AliasAzimuths and AliasElevations are the other directions that such an array cannot tell from this one.
 	AliasAzimuths, AliasElevations []float64
+
+	// Decay is the rate at which a line dies out: its envelope is Amplitude·exp(−Decay·t), so a negative one grows. Q is
+	// π·Frequency/Decay. A line that was fitted as steady has 0 for the first two, and NaN for Q.
+	Decay, DecayStderr, Q, QStderr float64
+	// Drift is the rate at which its frequency changes: at time t that is Frequency + Drift·t.
+	Drift, DriftStderr float64
+	// EnvelopeOf is the frequency of the line whose gating, wavering or loss of phase this one only helps to
+	// describe. It is NaN for a line in its own right.
+	EnvelopeOf float64
+	// Certified says that the problems that the passes certify held this line. They hold only steady ones.
+	Certified bool
 }
 
 // Pass reports one weighted problem. Its figures are for the data scaled so

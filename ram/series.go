@@ -3,6 +3,7 @@ package ram
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate"
 	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
@@ -57,14 +58,25 @@ func (e *estimator) refineSeries(ctx context.Context) (*fit.Fit, error) {
 	}
 	f := h.Finish(ctx)
 	// Many channels at a few sparse samples may be explained better by more lines than least squares can hold.
-	if h.Process.Params() == 0 && len(e.Known) == 0 {
-		f = cmp.Or(coarray.Fit(ctx, e.data, e.test(e.Lines), f), f)
+	if steady := e.steadyData(f); steady != nil {
+		f = cmp.Or(coarray.Fit(ctx, steady, e.test(e.Lines), f), f)
 	}
 	if !e.Noise.known {
 		e.noiseStd = f.NoiseStd
 	}
 	e.warnAboutFit(f)
 	return f, nil
+}
+
+// steadyData returns the data with the plain model of steady lines, if the covariance might be fitted in place of a
+// fit, or nil.
+func (e *estimator) steadyData(f *fit.Fit) *fit.Data {
+	h := e.hypothesis
+	if e.real || e.snapshots < len(e.rows) || h.Process.Params()+h.TrendTerms+len(e.Known) > 0 || h.Forced != 0 ||
+		f != nil && slices.ContainsFunc(f.Lines, h.Moves) {
+		return nil
+	}
+	return fit.NewData(fit.Samples{Model: e.atoms.search, Values: e.reduced.values, Snapshots: e.snapshots})
 }
 
 // newProblem describes the reduced data to package estimate.
@@ -77,6 +89,9 @@ func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 	}
 	if e.Method != Refined {
 		p.Test.Lines = 0
+	}
+	if !p.Textbook {
+		p.Forced, p.Optional = e.Model.params()
 	}
 	if e.Covariance == 0 {
 		p.Quantum = e.quantum() / e.reduced.unit

@@ -120,6 +120,8 @@ type Settings struct {
 	// only noise. Default: 0.01.
 	FalseAlarm float64
 
+	// Model says whether the lines of a series decay or drift, for Refined. Default: AutoModel.
+	Model LineModel
 	// NoiseModel says whether Refined takes a series' noise as white or coloured. Default: AutoNoise, which is white
 	// where Noise is given.
 	NoiseModel NoiseModel

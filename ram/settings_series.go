@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // NoiseModel says what is assumed of the noise's spectrum.
@@ -19,6 +21,32 @@ const (
 	// ColouredNoise has a spectrum that is fitted together with the lines.
 	ColouredNoise NoiseModel = "coloured"
 )
+
+// LineModel says what shape the lines of a series have.
+type LineModel string
+
+const (
+	// AutoModel gives a line a decay or a drift only where that passes a test. It is the default.
+	AutoModel LineModel = "auto"
+	// Steady lines have neither, Damped ones all have a decay, and Drifting ones all have both.
+	Steady   LineModel = "steady"
+	Damped   LineModel = "damped"
+	Drifting LineModel = "drifting"
+)
+
+// params returns the parameters that every line has beyond its frequency, and those that a test decides.
+func (m LineModel) params() (forced, optional model.Params) {
+	const decay, drift = 1 << model.Decay, 1 << model.Drift
+	switch m {
+	case Steady:
+		return 0, 0
+	case Damped:
+		return decay, 0
+	case Drifting:
+		return decay | drift, 0
+	}
+	return 0, decay | drift
+}
 
 // OutlierRule says what becomes of samples that no line and no Gaussian noise explains.
 type OutlierRule string
@@ -38,6 +66,11 @@ func (s *Settings) validateSeries() error {
 		return fmt.Errorf("ram: unknown noise model %q; use auto, white or coloured", s.NoiseModel)
 	case !slices.Contains([]OutlierRule{"", AutoOutliers, KeepOutliers}, s.Outliers):
 		return fmt.Errorf("ram: unknown rule for outliers %q; use auto or keep", s.Outliers)
+	case !slices.Contains([]LineModel{"", AutoModel, Steady, Damped, Drifting}, s.Model):
+		return fmt.Errorf("ram: unknown model %q; use auto, steady, damped or drifting", s.Model)
+	case (s.Model == Damped || s.Model == Drifting) && (cmp.Or(s.Method, Refined) != Refined || s.Covariance > 0):
+		return fmt.Errorf("ram: %s lines are fitted to the samples by the method refined; "+
+			"the atoms of ram and anm are steady, and so are the lines of a covariance", s.Model)
 	case s.NoiseModel == ColouredNoise && (s.Noise.known || cmp.Or(s.Method, Refined) != Refined || s.Covariance > 0):
 		return errors.New("ram: coloured noise is estimated from the samples by the method refined, " +
 			"so it takes no noise level, covariance or other method")
@@ -60,8 +93,8 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 // refuseSeriesSettings returns an error if DOA was given a setting that only samples in time can have.
 func (s *Settings) refuseSeriesSettings() error {
 	if len(s.Known) > 0 || s.Band != [2]float64{} && !s.HasPositions() || s.NoiseModel == ColouredNoise ||
-		s.Times != nil || s.Errors != nil || s.Groups != nil {
-		return errors.New("ram: times, errors, groups, known frequencies, a band and coloured noise are for samples " +
+		s.Model == Damped || s.Model == Drifting || s.Times != nil || s.Errors != nil || s.Groups != nil {
+		return errors.New("ram: times, errors, groups, known frequencies, decay, a band and coloured noise are for samples " +
 			"in time, not for an array")
 	}
 	return nil

@@ -26,12 +26,15 @@ func (e *estimator) newSignal(f *fit.Fit) signal {
 	stride := e.stride()
 	for i, line := range f.Lines {
 		factor, shift := e.data.Model.Origin(line.At), 0.0
+		if line.At[model.Drift] != 0 && !e.isArray { // the model's frequency is that in the middle
+			s.lines[i].At[model.Frequency] -= line.At[model.Drift] * e.middle()
+		}
 		// Positions that are all a multiple of some stride apart cannot tell a frequency from its images, so take
 		// the lowest, unless it was given.
 		if own := line.At[model.Frequency]; stride > 1 && !line.Held {
 			shift = math.Floor(own*float64(stride)+0.5) / float64(stride)
 			factor *= trig.Phasor(shift, float64(e.indices[0]))
-			s.lines[i].At = e.data.Move(line.At, model.Point{-shift})
+			s.lines[i].At = e.data.Move(s.lines[i].At, model.Point{-shift})
 		}
 		for at := i; at < len(s.amplitudes); at += len(s.lines) {
 			if s.amplitudes[at] *= factor; e.real && line.At[model.Frequency] < shift {
@@ -40,6 +43,12 @@ func (e *estimator) newSignal(f *fit.Fit) signal {
 		}
 	}
 	return s
+}
+
+// middle returns the time from which a series' model counts.
+func (e *estimator) middle() float64 {
+	_, middle := e.data.Model.(model.Series).Times()
+	return middle
 }
 
 // mix returns the lines' amplitudes in a mixture of the columns.

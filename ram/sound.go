@@ -89,6 +89,7 @@ func (e *estimator) listen(ctx context.Context, data mat.CMatrix) error {
 func describeSound(g *array.Geometry, s wideband.Source) Line {
 	nan := math.NaN()
 	line := Line{Frequency: nan, FrequencyStderr: nan, Amplitude: s.Amplitude, AmplitudeStderr: nan, Phase: nan, SNR: s.SNR}
+	line.Q, line.QStderr, line.EnvelopeOf = nan, nan, nan
 	line.setBearing(s.Bearing)
 	line.addMirror(g, g.Cosines(s.Direction))
 	return line

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
@@ -33,12 +32,8 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 		e.warnAboutSeries(f, listed)
 	}
 	if slices.Contains(listed, f.Unresolved) && !f.Cancelling {
-		advice := ", or is one damped or drifting tone with it"
-		if e.isArray {
-			advice = "; mind their standard errors"
-		}
-		e.warn("the line at %s is barely resolved from its neighbour%s",
-			e.name(f.Lines[f.Unresolved].At), advice)
+		e.warn("the line at %s is barely resolved from its neighbour; mind their standard errors",
+			e.name(f.Lines[f.Unresolved].At))
 	}
 	if e.Noise.known && e.data.Exceeds(f, e.noiseStd) {
 		e.warn("the fit leaves a deviation of %.3g, more than the %.3g given for the noise: either that is too low, "+
@@ -48,11 +43,11 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 
 // warnAboutSeries names what the models of a series' lines and noise were not allowed to, or could not, explain.
 func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
-	for _, at := range detect.Modulated(e.data, f) {
-		e.warn("the lines near frequency %.6g may be one damped or drifting tone", at*e.rate())
+	if e.Model == Steady && e.hypothesis.SeemsUnsteady(f) {
+		e.warn("the lines were taken as steady, but some seem to be damped or drifting; leave the model to be decided")
 	}
 	if e.real && slices.ContainsFunc(listed, func(i int) bool {
-		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 && e.data.Apart(f.Lines[i].At, model.Point{}) < 0.25
+		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 && e.data.Apart(model.Point{f.Lines[i].At[0]}, model.Point{}) < 0.25
 	}) {
 		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
 	}

@@ -43,6 +43,7 @@ func readSettings(s *ram.Settings, o *cOptions) (err error) {
 	err = cmp.Or(err, readFloats(&s.Times, "times", o.times, o.times_count))
 	err = cmp.Or(err, readFloats(&s.Errors, "errors", o.errors, o.errors_count))
 	err = cmp.Or(err, readInts(&s.Groups, "group", o.group, o.group_count))
+	err = cmp.Or(err, readChoice(&s.Model, "model", o.model, "auto", "steady", "damped", "drifting"))
 	err = cmp.Or(err, readPoints(&s.Positions, "positions", o.positions, o.positions_count, o.positions_columns))
 	s.Circle = float64(o.circle)
 	s.Carrier = float64(o.carrier)
@@ -66,6 +67,14 @@ func (b *block) line(v *ram.Line) (out C.ram_line) {
 	out.elevation_stderr = C.double(v.ElevationStderr)
 	out.alias_azimuths_count, out.alias_azimuths = C.int64_t(len(v.AliasAzimuths)), (*C.double)(put(b, v.AliasAzimuths...))
 	out.alias_elevations_count, out.alias_elevations = C.int64_t(len(v.AliasElevations)), (*C.double)(put(b, v.AliasElevations...))
+	out.decay = C.double(v.Decay)
+	out.decay_stderr = C.double(v.DecayStderr)
+	out.q = C.double(v.Q)
+	out.q_stderr = C.double(v.QStderr)
+	out.drift = C.double(v.Drift)
+	out.drift_stderr = C.double(v.DriftStderr)
+	out.envelope_of = C.double(v.EnvelopeOf)
+	out.certified = cBool(v.Certified)
 	return out
 }
 

@@ -128,6 +128,9 @@ typedef struct ram_options {
 	/* ram_estimate: each row's label, such as its instrument; each gets its own offset and noise */
 	const int64_t *group;
 	int64_t group_count;           /* which must be the number of rows */
+	/* ram_estimate: auto gives a line a decay or a drift where a test asks for it; steady, damped and drifting
+	 * hold for every line (default: auto) */
+	const char *model;
 	/* ram_doa: each sensor's 1, 2 or 3 coordinates: in metres with a carrier or for a sound recording, and
 	 * otherwise in wavelengths, packed by rows */
 	const double *positions;
@@ -143,7 +146,7 @@ typedef struct ram_options {
 
 #define RAM_OPTIONS_INIT {sizeof(ram_options), \
 	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
-	0, 0, 0, 0, 0, 0, 0}
+	0, 0, 0, 0, 0, 0, 0, 0}
 
 /* In complex data a line is s*exp(+2*pi*i*f*t). In real data it is
  * amplitude*cos(2*pi*f*t + phase). A value that cannot be had is NaN. */
@@ -167,6 +170,16 @@ typedef struct ram_line {
 	const double *alias_azimuths;  /* those of the other directions that the array cannot tell from this one */
 	int64_t alias_elevations_count;
 	const double *alias_elevations;
+	double decay;                  /* the envelope is amplitude*exp(-decay*t); 0 for a steady line */
+	double decay_stderr;
+	double q;                      /* pi*frequency/decay */
+	double q_stderr;
+	double drift;                  /* the frequency at time t is frequency + drift*t */
+	double drift_stderr;
+	/* the frequency of the gated or wavering tone that this line only helps to describe */
+	double envelope_of;
+	/* the problems that the passes certify held this line; they hold only steady ones */
+	int64_t certified;
 } ram_line;
 
 /* One weighted problem. Its figures are for the data scaled so that its squared

@@ -165,7 +165,8 @@ func (h *Hypothesis) alternate(ctx context.Context) *Hypothesis {
 func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 	lines := h.Best().Lines
 	fast := slices.DeleteFunc(slices.Clone(lines), func(line model.Line) bool {
-		return !line.Held && line.At[model.Frequency] != 0 && h.Apart(line.At, model.Point{}) < tuning.SlowLine
+		turns := h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) + math.Abs(line.At[model.Drift])*h.Aperture[model.Drift]*4
+		return !line.Held && line.At != model.Point{} && turns < tuning.SlowLine
 	})
 	if h.problem.TrendTerms > 0 || len(fast) == len(lines) && h.Process.Walks == nil {
 		return h

@@ -11,6 +11,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/trend"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/damped"
 	"github.com/gridless-dsp/gridless/internal/model/whitened"
 )
 
@@ -24,9 +25,9 @@ type Hypothesis struct {
 	// Degree is that of a polynomial that the data asked for. It has no constant term.
 	Degree int
 
-	problem     *Problem
+	problem *Problem
 	// started is the number of lines that the process was fitted beside.
-	started int
+	started     int
 	polynomials trend.Polynomials
 	// whitener is nil where the noise is white and of one level.
 	whitener *noise.Whitener
@@ -40,7 +41,7 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 	if terms := max(p.TrendTerms, degree+1); terms > 1 || p.TrendTerms > 0 {
 		h.polynomials = trend.NewPolynomials(p.times(), terms)
 	}
-	samples, atoms := h.samples(p.Values), model.Model(p.Model)
+	samples, atoms := h.samples(p.Values), p.shaped(p.Model, nil)
 	if process.Params() > 0 || p.Errors != nil {
 		p.times()
 		h.whitener = new(noise.Whitener)
@@ -48,11 +49,11 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 		h.scaleDictionary()
 		switch {
 		case process.Walks != nil:
-			atoms = whitened.New(p.Model.(model.Series), h.whitener)
+			atoms = whitened.New(p.shaped(p.Model, nil).(model.Series), h.whitener)
 		case p.Model == p.Dictionary:
-			atoms = h.dictionary
+			atoms = p.shaped(h.dictionary, h.scales)
 		default:
-			atoms = p.Model.(model.Scalable).Scaled(h.scales)
+			atoms = p.shaped(p.Model.(model.Scalable).Scaled(h.scales), h.scales)
 		}
 		samples.Values, samples.Trend = h.whiten(samples.Values), h.whiten(samples.Trend)
 	}
@@ -65,6 +66,14 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 	}
 	h.Searcher = search.New(p.newData(samples, atoms), test)
 	return h
+}
+
+// shaped returns the problem's model, perhaps scaled, with any decay and drift.
+func (p *Problem) shaped(m model.Model, scales []float64) model.Model {
+	if p.Forced|p.Optional == 0 {
+		return m
+	}
+	return damped.New(m.(model.Series), p.Model.(model.Series), scales, p.Forced, p.Optional)
 }
 
 // samples describes some values, with the hypothesis's trend.
@@ -142,7 +151,7 @@ func (h *Hypothesis) Unwhitening(f *fit.Fit) float64 {
 
 // Coloured reports whether the noise under a fit is.
 func (h *Hypothesis) Coloured(f *fit.Fit) bool {
-	return h.Process.Walks != nil || h.FloorOf(f).Coloured()
+	return !f.Exact && (h.Process.Walks != nil || h.FloorOf(f).Coloured())
 }
 
 // Trend returns a fit's trend as a function of a column of the data, a time, and a group or −1 for the mean of all.
@@ -177,27 +186,37 @@ func (h *Hypothesis) Sampling(times, errors []float64, groups []int) noise.Sampl
 // Dictionary returns the atoms over which RAM can check the lines.
 func (h *Hypothesis) Dictionary() model.Dictionary { return h.dictionary }
 
-// View returns a search that holds the best lines, on data whose noise is white on the rows of Dictionary. That is
-// the hypothesis's own search, unless the noise has random walks; their best estimate is then taken away.
+// View returns a search that holds the best steady lines, on data that RAM's model suits: steady lines on the rows of
+// Dictionary, in white noise. That is the hypothesis's own search, unless the noise has random walks or some lines
+// decay or drift; their best estimates are then taken away.
 func (h *Hypothesis) View() *search.Search {
-	if h.Process.Walks == nil {
+	best, p := h.Best(), h.problem
+	if h.Process.Walks == nil && !slices.ContainsFunc(best.Lines, h.Moves) {
 		return h.Searcher
 	}
-	// The white part of the noise is its variance times C⁻¹r.
-	best, p := h.Best(), h.problem
-	values, white := slices.Clone(best.Residual), h.Process.White(p.sampling)
-	h.whitener.Adjoint(values)
-	for at, r := range h.Residual(best) {
-		if white != nil {
-			values[at] = vec.Times(white[at%len(white)], values[at])
-		}
+	steady := h.Select(best, func(line int) bool { return !h.Moves(best.Lines[line]) })
+	values := h.whitePart(best)
+	for at, r := range h.Residual(steady) {
 		values[at] += p.Values[at] - r
 	}
 	samples := h.samples(h.rescale(values, 1))
 	samples.Trend, samples.White = h.rescale(samples.Trend, 1), true
 	view := search.New(p.newData(samples, h.dictionary), detect.Test{FalseAlarm: h.FalseAlarm})
-	view.Adopt(best)
+	view.Adopt(steady)
 	return view
+}
+
+// whitePart returns the best estimate of the white part of a fit's noise: its variance times C⁻¹r.
+func (h *Hypothesis) whitePart(f *fit.Fit) []complex128 {
+	if h.Process.Walks == nil {
+		return slices.Clone(h.Residual(f))
+	}
+	values, white := slices.Clone(f.Residual), h.Process.White(h.problem.sampling)
+	h.whitener.Adjoint(values)
+	for at := 0; at < len(values) && white != nil; at++ {
+		values[at] = vec.Times(white[at%len(white)], values[at])
+	}
+	return values
 }
 
 // score is −2 ln L at the best fit, plus what its lines, its noise and its trend are charged.

@@ -4,7 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -65,4 +67,22 @@ func (h *Hypothesis) Listed(f *fit.Fit) (listed []int) {
 		listed = append(listed, offset)
 	}
 	return listed
+}
+
+// SeemsUnsteady reports whether a fit of steady lines has one whose amplitude plainly varies but which does not split,
+// or a run of close ones that one damped or drifting tone explains as well.
+func (h *Hypothesis) SeemsUnsteady(f *fit.Fit) bool {
+	for i, gain := range f.SplitGains {
+		if gain > tuning.Marginal*h.Threshold(f, f.Lines[i]) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(detect.Runs(h.Data, f), func(run []int) bool {
+		lines, _ := f.Pick(run)
+		allowance := h.Penalised(f, lines[1:], 0) / 2
+		if len(run) > 2 { // more lines mimic a tone less smoothly, and are less likely to look like one by chance
+			allowance = tuning.Marginal*h.Penalised(f, lines, 0) + 0.03*(h.Total-f.Energy)
+		}
+		return detect.Describe(h.Data, f, run).Misfit < allowance
+	})
 }

@@ -39,6 +39,8 @@ type Problem struct {
 	Textbook bool
 
 	Colour Colour
+	// Forced holds the parameters that every line has beyond its frequency, and Optional those that a test decides.
+	Forced, Optional model.Params
 	// TrendTerms is the number of terms of a polynomial that is fitted with the lines, or 0 to have the data decide.
 	TrendTerms int
 	// Known lists frequencies that are fitted as they are.
@@ -69,7 +71,7 @@ func (p *Problem) prepare() {
 		p.held = append(p.held, model.Line{Held: true})
 	}
 	for _, f := range p.Known {
-		p.held = append(p.held, model.Line{At: model.Point{f}, Held: true})
+		p.held = append(p.held, model.Line{At: model.Point{f}, Held: true, Free: p.Forced & (1 << model.Decay)})
 	}
 	if p.Errors != nil {
 		p.sampling.Variances = Variances(p.Errors, median(p.Errors))

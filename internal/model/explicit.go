@@ -52,6 +52,15 @@ func (b *Explicit) Set(lines []Line) {
 // Layout implements Basis.
 func (b *Explicit) Layout() *Layout { return &b.layout }
 
+// Atoms returns A a column at a time, valid until the next Set.
+func (b *Explicit) Atoms() []complex128 { return b.atoms }
+
+// Slopes returns A′ likewise.
+func (b *Explicit) Slopes() []complex128 {
+	b.formSlopes()
+	return b.slopes
+}
+
 func (b *Explicit) formSlopes() {
 	if len(b.slopes) > 0 {
 		return

@@ -5,7 +5,10 @@
 // explain. Data is stored a snapshot at a time: snapshot l of M samples starts at l·M, and its K amplitudes at l·K.
 package model
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // MaxParams is the most parameters that an atom has, and MaxDims the most that a scan covers.
 const MaxParams, MaxDims = 3, 2
@@ -37,6 +40,8 @@ type Shape struct {
 	Samples, Parts int
 	// Dims is the number of parameters that a scan covers. They come first, and every line has them.
 	Dims int
+	// Forced holds further parameters that every line has, and Optional those that it gets if they pass a test.
+	Forced, Optional Params
 	// Aperture is, for each parameter, the inverse of the change that the samples just resolve: one Fourier bin.
 	Aperture Point
 	// Span is, for each scanned parameter, the most that Aperture could be with all the rows of W. It bounds how fast
@@ -56,7 +61,21 @@ type Shape struct {
 func (s Shape) Scanned() Params { return 1<<s.Dims - 1 }
 
 // Line returns the line that a search adds at a point.
-func (s Shape) Line(at Point) Line { return Line{At: at, Free: s.Scanned()} }
+func (s Shape) Line(at Point) Line {
+	line := Line{At: at, Free: s.Scanned() | s.Forced}
+	if s.Optional.Has(Decay) && at[Decay] != 0 {
+		line.Free |= 1 << Decay
+	}
+	return line
+}
+
+// Width returns about how many Fourier bins a line covers. That is 1 unless it decays or drifts.
+func (s *Shape) Width(at Point) float64 {
+	if s.Forced|s.Optional == 0 {
+		return 1
+	}
+	return max(1, math.Pi/2*math.Abs(at[Decay])*s.Aperture[Decay]+4*math.Abs(at[Drift])*s.Aperture[Drift])
+}
 
 // Space is the geometry of a model's parameters.
 type Space interface {
@@ -116,6 +135,15 @@ const (
 	Decay
 	Drift
 )
+
+// Steady reports whether a point of a Series neither decays nor drifts.
+func (at Point) Steady() bool { return at[Decay] == 0 && at[Drift] == 0 }
+
+// Truncatable is a Series that can be cut short.
+type Truncatable interface {
+	// Head returns the model of the first so many samples, without any row scales.
+	Head(samples int) Series
+}
 
 // Series is a model of samples in time.
 type Series interface {

@@ -64,7 +64,7 @@ func (r *Real) Edge(near Point) (Line, float64) {
 	if near[Frequency] >= r.top/2 {
 		edge.At[Frequency] = r.top
 	}
-	if near[Decay] != 0 {
+	if near[Decay] != 0 || r.shape.Forced.Has(Decay) {
 		edge.Free = 1 << Decay
 	}
 	return edge, r.Apart(near, edge.At)
@@ -83,7 +83,7 @@ func (r *Real) Split(line Line) [][]Line {
 	}
 	moved := func(bins float64) Line {
 		step := Point{bins * (1 / r.shape.Aperture[Frequency])}
-		return Line{At: r.Move(line.At, step), Free: line.Free | 1<<Frequency}
+		return Line{At: r.Move(line.At, step), Free: line.Free | 1<<Frequency | r.shape.Forced}
 	}
 	return [][]Line{{moved(0.3)}, {line, moved(0.7)}}
 }
@@ -205,8 +205,15 @@ type mirroredScanner struct {
 }
 
 func (s *mirroredScanner) Peaks(dst []Peak, least float64) []Peak {
-	from := len(dst)
-	dst = s.Scanner.Peaks(dst, least/2)
+	return s.once(s.Scanner.Peaks(dst, least/2), len(dst))
+}
+
+func (s *mirroredScanner) Transients(dst []Peak, least float64) []Peak {
+	return s.once(Transients(s.Scanner, dst, least/2), len(dst))
+}
+
+// once drops the mirror images among the peaks from a given one on, and folds the rest.
+func (s *mirroredScanner) once(dst []Peak, from int) []Peak {
 	kept := slices.DeleteFunc(dst[from:], func(p Peak) bool { return p.At[Frequency] < 0 && p.At[Frequency] > -s.model.top })
 	s.fold(kept)
 	return dst[:from+len(kept)]

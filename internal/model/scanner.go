@@ -27,6 +27,20 @@ type Scanner interface {
 	Periodogram() Periodogram
 }
 
+// TransientScanner is a Scanner that also finds lines that die out early in the record.
+type TransientScanner interface {
+	// Transients is Peaks for such lines, each with a first guess at its decay.
+	Transients(dst []Peak, least float64) []Peak
+}
+
+// Transients returns those of a scanner, or dst if it finds none.
+func Transients(s Scanner, dst []Peak, least float64) []Peak {
+	if t, ok := s.(TransientScanner); ok {
+		return t.Transients(dst, least)
+	}
+	return dst
+}
+
 // Periodogram holds ‖a(f)ᴴv‖², for atoms of squared norm M, at the frequencies Low + j·Step.
 type Periodogram struct {
 	Power     []float64

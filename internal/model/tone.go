@@ -19,5 +19,21 @@ func AddTone(values []complex128, times []float64, at Point, amplitude complex12
 
 // Synthesize sets values[n] to the sum of some lines' atoms at time n, times their amplitudes.
 func Synthesize(values []complex128, lines []Line, amplitudes []complex128) {
-	trig.Synthesize(values, Frequencies(nil, lines), amplitudes)
+	var frequencies, times []float64
+	var steady []complex128
+	for k, line := range lines {
+		if line.At.Steady() {
+			frequencies, steady = append(frequencies, line.At[Frequency]), append(steady, amplitudes[k])
+		}
+	}
+	trig.Synthesize(values, frequencies, steady)
+	for k, line := range lines {
+		if line.At.Steady() {
+			continue
+		}
+		for len(times) < len(values) {
+			times = append(times, float64(len(times)))
+		}
+		AddTone(values, times, line.At, amplitudes[k])
+	}
 }

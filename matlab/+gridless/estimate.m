@@ -39,6 +39,8 @@ function r = estimate(varargin)
 %     times             each row's time, in place of a grid: in any order, with repeats allowed
 %     errors            each row's standard deviation
 %     group             each row's label, such as its instrument; each gets its own offset and noise
+%     model             auto gives a line a decay or a drift where a test asks for it; steady,
+%                       damped and drifting hold for every line (default: auto)
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method
@@ -67,6 +69,16 @@ function r = estimate(varargin)
 %     amplitude_stderr
 %     phase             of the first snapshot at position 0, in radians
 %     snr               in one sample, in decibels
+%     decay             the envelope is amplitude*exp(-decay*t); 0 for a steady line
+%     decay_stderr
+%     q                 pi*frequency/decay
+%     q_stderr
+%     drift             the frequency at time t is frequency + drift*t
+%     drift_stderr
+%     envelope_of       the frequency of the gated or wavering tone that this line only helps to
+%                       describe
+%     certified         the problems that the passes certify held this line; they hold only steady
+%                       ones
 %
 %   Bad input is an error whose identifier starts with 'gridless:'. If a pass misses its tolerance or
 %   time runs out, the best result so far comes with the warning 'gridless:incomplete'.

@@ -144,6 +144,11 @@ var Options = []Option{
 		Section: TheData, Arg: "COLUMN", Help: "each row's label, such as its instrument; each gets its own offset and noise",
 	},
 	{
+		Name: "model", Field: "Model", Kind: Text, Choices: []string{"auto", "steady", "damped", "drifting"}, Only: Estimate,
+		Section: TheEstimate, Arg: "NAME", Default: "auto",
+		Help: "auto gives a line a decay or a drift where a test asks for it; steady, damped and drifting hold for every line",
+	},
+	{
 		Name: "positions", Field: "Positions", Kind: RowPoints, Only: DOA,
 		Excludes: placing(Conflict{"circle", "both place the sensors; keep one"}),
 		Section:  TheData, Arg: "FILE",

@@ -83,6 +83,26 @@ var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fi
 		Help: "those of the other directions that the array cannot tell from this one",
 	},
 	{Name: "alias_elevations", Field: "AliasElevations", Kind: Floats, Only: DOA, When: hasPositions},
+	{
+		Name: "decay", Field: "Decay", Kind: Float, Only: Estimate, Heading: "decay", Unit: "1/{time}", ZeroIsNone: true,
+		Help: "the envelope is amplitude*exp(-decay*t); 0 for a steady line",
+	},
+	{Name: "decay_stderr", Field: "DecayStderr", Kind: Float, Only: Estimate},
+	{Name: "q", Field: "Q", Kind: Float, Only: Estimate, Heading: "Q", Help: "pi*frequency/decay"},
+	{Name: "q_stderr", Field: "QStderr", Kind: Float, Only: Estimate},
+	{
+		Name: "drift", Field: "Drift", Kind: Float, Only: Estimate, Heading: "drift", Unit: "1/{time}²", ZeroIsNone: true,
+		Help: "the frequency at time t is frequency + drift*t",
+	},
+	{Name: "drift_stderr", Field: "DriftStderr", Kind: Float, Only: Estimate},
+	{
+		Name: "envelope_of", Field: "EnvelopeOf", Kind: Float, Only: Estimate,
+		Help: "the frequency of the gated or wavering tone that this line only helps to describe",
+	},
+	{
+		Name: "certified", Field: "Certified", Kind: Bool, Only: Estimate,
+		Help: "the problems that the passes certify held this line; they hold only steady ones",
+	},
 }}
 
 // Pass describes ram.Pass. Append new fields at the end.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -28,12 +29,12 @@ type Detector struct {
 	Test
 	// Chance is the false-alarm rate at one place.
 	Chance    float64
-	quantiles map[[2]float64]float64
+	quantiles map[[3]float64]float64
 }
 
 // New returns the detector for some data.
 func New(d *fit.Data, t Test) *Detector {
-	return &Detector{Data: d, Test: t, Chance: t.FalseAlarm / Trials(d.Shape, t.FalseAlarm), quantiles: map[[2]float64]float64{}}
+	return &Detector{Data: d, Test: t, Chance: t.FalseAlarm / Trials(d.Shape, t.FalseAlarm), quantiles: map[[3]float64]float64{}}
 }
 
 // Trials returns the number of independent values that cross a high level as often as a scan does: about 3 for each
@@ -50,10 +51,29 @@ func Trials(s model.Shape, falseAlarm float64) float64 {
 // quantile returns the energy, in variances, that a line with so many unknown amplitudes must remove. The variance
 // is estimated with the given degrees of freedom, which are +Inf if it is known.
 func (d *Detector) quantile(unknowns int, freedom float64) float64 {
-	key := [2]float64{float64(unknowns), freedom}
+	return d.upper(unknowns, freedom, d.Chance)
+}
+
+// paramQuantile is quantile for one optional parameter, which takes no search.
+func (d *Detector) paramQuantile(freedom float64) float64 {
+	return d.upper(1, freedom, tuning.ParamChance*d.FalseAlarm)
+}
+
+// optional returns the number of a line's optional parameters. A decay that makes the line wide counts for less: no
+// steady line is mistaken for one so wide, and the charge then only has to keep noise from being taken for it.
+func (d *Detector) optional(line model.Line) float64 {
+	count := float64((line.Free & d.Optional).Count())
+	if decay := line.At[model.Decay]; decay > 0 && d.Optional.Has(model.Decay) {
+		count -= 1 - max(tuning.WideShare, 1/d.Width(model.Point{model.Decay: decay}))
+	}
+	return count
+}
+
+func (d *Detector) upper(unknowns int, freedom, chance float64) float64 {
+	key := [3]float64{float64(unknowns), freedom, chance}
 	value, ok := d.quantiles[key]
 	if !ok {
-		value = noise.UpperQuantile(key[0], freedom, d.Chance)
+		value = noise.UpperQuantile(key[0], freedom, chance)
 		d.quantiles[key] = value
 	}
 	return value
@@ -61,7 +81,9 @@ func (d *Detector) quantile(unknowns int, freedom float64) float64 {
 
 // local returns the degrees of freedom of the noise's level at one frequency. Each parameter of its spectrum adds
 // about as much to that level's variance as the overall scale does.
-func (d *Detector) local(freedom float64) float64 { return max(min(freedom, 8), freedom/float64(1+d.NoiseParams)) }
+func (d *Detector) local(freedom float64) float64 {
+	return max(min(freedom, 8), freedom/float64(1+d.NoiseParams))
+}
 
 // knownVariance is that of each real number in the noise, or 0 if it is not known.
 func (d *Detector) knownVariance() float64 { return d.NoiseStd * d.NoiseStd / float64(d.Parts) }
@@ -69,6 +91,15 @@ func (d *Detector) knownVariance() float64 { return d.NoiseStd * d.NoiseStd / fl
 // Score ranks fits under white noise; lower is better. One more line lowers it just when that line passes the test.
 func (d *Detector) Score(f *fit.Fit) float64 {
 	energy, count := max(f.Energy, d.Negligible), len(f.Lines)
+	var optional float64
+	for _, line := range f.Lines {
+		optional += d.optional(line)
+	}
+	if optional > 0 && (d.Lines > 0 || d.NoiseStd == 0) {
+		energy *= math.Pow(1+d.paramQuantile(d.local(f.Freedom))/f.Freedom, optional)
+	} else if optional > 0 {
+		energy += optional * d.paramQuantile(math.Inf(1)) * d.knownVariance()
+	}
 	if d.Lines > 0 {
 		wrong := math.Abs(float64(count - d.Lines))
 		if f.Exact && count < d.Lines {
@@ -117,20 +148,48 @@ func (d *Detector) Margin() float64 {
 	return 1 / d.Freedom(nil)
 }
 
-// Threshold returns the energy that a line must remove from a fit's residual.
-func (d *Detector) Threshold(f *fit.Fit, line model.Line) float64 {
-	variance, freedom := f.Variance, d.local(f.Freedom)
+// level returns the noise's variance beside a line, and the degrees of freedom of that estimate.
+func (d *Detector) level(f *fit.Fit, line model.Line) (variance, freedom float64) {
 	if known := d.knownVariance(); known > 0 {
-		variance, freedom = known, math.Inf(1)
-	} else if floor := d.FloorOf(f); floor.Coloured() {
-		variance, freedom = floor.At(line.At), floor.Freedom
+		return known, math.Inf(1)
 	}
-	threshold := variance * d.quantile(d.Unknowns(line), freedom)
-	// Rounding errors hold lines of their own, but not once noise of half a step has made them random.
+	if floor := d.FloorOf(f); floor.Coloured() {
+		return floor.At(line.At), floor.Freedom
+	}
+	return f.Variance, d.local(f.Freedom)
+}
+
+// aboveRounding raises a threshold where rounding errors could pass it. They hold lines of their own, but not once
+// noise of half a step has made them random.
+func (d *Detector) aboveRounding(f *fit.Fit, threshold float64) float64 {
 	if f.Energy < 2*d.Negligible {
 		return max(threshold, d.Negligible)
 	}
 	return threshold
+}
+
+// Threshold returns the energy that a line, with its optional parameters, must remove from a fit's residual.
+func (d *Detector) Threshold(f *fit.Fit, line model.Line) float64 {
+	variance, freedom := d.level(f, line)
+	threshold := d.aboveRounding(f, variance*d.quantile(d.Unknowns(line), freedom))
+	if optional := d.optional(line); optional > 0 {
+		threshold += optional * d.ParamThreshold(f, line)
+	}
+	return threshold
+}
+
+// ParamThreshold returns the energy that one optional parameter of a line must remove.
+func (d *Detector) ParamThreshold(f *fit.Fit, line model.Line) float64 {
+	variance, freedom := d.level(f, line)
+	return d.aboveRounding(f, variance*d.paramQuantile(freedom))
+}
+
+// Penalised returns the energy that some lines leave, plus their thresholds in the noise under a fit.
+func (d *Detector) Penalised(f *fit.Fit, lines []model.Line, energy float64) float64 {
+	for _, line := range lines {
+		energy += d.Threshold(f, line)
+	}
+	return energy
 }
 
 // Typical returns the Threshold of an ordinary line, in the middle of the band.
@@ -149,4 +208,10 @@ func (d *Detector) Significant(f *fit.Fit, line int) bool {
 }
 
 // Penalty returns what a line adds to the deviance under white noise.
-func (d *Detector) Penalty(f *fit.Fit, line model.Line) float64 { return d.quantile(d.Unknowns(line), d.local(f.Freedom)) }
+func (d *Detector) Penalty(f *fit.Fit, line model.Line) float64 {
+	penalty := d.quantile(d.Unknowns(line), d.local(f.Freedom))
+	if optional := d.optional(line); optional > 0 {
+		penalty += optional * d.paramQuantile(d.local(f.Freedom))
+	}
+	return penalty
+}

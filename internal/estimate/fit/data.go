@@ -103,8 +103,11 @@ func (d *Data) Freedom(lines []model.Line) float64 {
 
 // MostLines is the most lines that leave the residual some freedom.
 func (d *Data) MostLines() int {
-	return min(tuning.MaxLines, (int(d.Freedom(nil))-1)/(2*d.Snapshots+d.Dims))
+	return min(tuning.MaxLines, (int(d.Freedom(nil))-1)/(2*d.Snapshots+d.Dims+d.Forced.Count()))
 }
+
+// Moves reports whether a line decays or drifts, or is free to.
+func (d *Data) Moves(line model.Line) bool { return line.Free&(d.Forced|d.Optional) != 0 }
 
 // Long reports whether the data has enough samples for distant lines to be independent.
 func (d *Data) Long() bool { return d.Samples >= tuning.LongRecord }

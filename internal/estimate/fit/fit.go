@@ -34,8 +34,10 @@ type Fit struct {
 	Cancelling bool
 	// Doubtful lists the lines that a close neighbour might stand in for.
 	Doubtful []int
-	// SplitGains estimates, for each line, the energy that splitting it would remove.
+	// SplitGains estimates, for each line, the energy that splitting it would remove. Gains does so for each of its
+	// optional parameters: what freeing it would remove, or if it is free what fixing it at 0 would add.
 	SplitGains []float64
+	Gains      []model.Point
 	// Stated replaces the least-squares uncertainties, where another model found the lines.
 	Stated []Uncertainty
 

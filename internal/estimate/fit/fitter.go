@@ -139,9 +139,10 @@ func (w *fitter) differentiate() {
 func (w *fitter) propose(lines []model.Line, step []float64) (longest float64) {
 	w.steps = vec.Zeros(w.steps, len(lines))
 	for i, u := range w.unknowns {
-		reach := tuning.Reach / w.Aperture[u.param]
+		unit := w.Aperture[u.param] / w.Width(lines[u.line].At)
+		reach := tuning.Reach / unit
 		w.steps[u.line][u.param] = max(-reach, min(reach, step[i]))
-		longest = max(longest, math.Abs(step[i])*w.Aperture[u.param])
+		longest = max(longest, math.Abs(step[i])*unit)
 	}
 	w.trial = append(w.trial[:0], lines...)
 	for i, line := range lines {
@@ -156,23 +157,9 @@ func (w *fitter) propose(lines []model.Line, step []float64) (longest float64) {
 func (w *fitter) finish(lines []model.Line) *Fit {
 	f := w.newFit(lines, w.toLines(w.layout, lines, w.amplitudes), slices.Clone(w.residual))
 	f.SplitGains = w.splitGains()
-	w.checkResolved(f)
+	if w.checkResolved(f); w.Optional != 0 {
+		f.Gains = w.paramGains()
+	}
 	w.finished = f
 	return f
-}
-
-// splitGains is a score test. Two close lines span a′ and a″ as well as a, so it adds up the residual's energy along
-// those. For evenly spread samples, the part of a″ outside a has the energy 0.8·‖a‖²·(mean ω²)².
-func (w *fitter) splitGains() []float64 {
-	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
-	gains := make([]float64, len(w.lines))
-	for i, line := range w.lines {
-		for p := range w.Dims {
-			j, spread := p*k+i, math.Pi*math.Pi*w.Aperture[p]*w.Aperture[p]/3
-			first := model.RowEnergy(w.moments.First, j, n) / max(real(w.projected[j*n+j]), 1e-9*spread)
-			second := model.RowEnergy(w.moments.Second, j, model.Pairs(w.Dims)*k) / (0.8 * w.atomEnergy(i) * spread * spread)
-			gains[i] += float64(w.Atoms(line)) * (first + second)
-		}
-	}
-	return gains
 }

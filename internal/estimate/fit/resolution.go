@@ -31,7 +31,7 @@ func (w *fitter) checkResolved(f *Fit) {
 		if gap > 1 || f.Lines[i].Held {
 			continue
 		}
-		factored = factored || (&newton.Damping{Value: 1e-14, Most: 1e4}).Until(w.system.Factor)
+		factored = factored || w.factorAnyhow()
 		own, joint := w.pairEnergies(i, j)
 		// Several lines can cancel too, and so near a singularity the bound does not hold.
 		absurd := !f.Exact && (own > tuning.AbsurdExcess*joint || own > 4*tuning.CancellingExcess*w.Total)
@@ -55,6 +55,11 @@ func (w *fitter) checkResolved(f *Fit) {
 	}
 }
 
+// factorAnyhow factors the system with the least damping that will do.
+func (w *fitter) factorAnyhow() bool {
+	return (&newton.Damping{Value: 1e-14, Most: 1e4}).Until(w.system.Factor)
+}
+
 // pairEnergies returns the sum of two atoms' energies in the fit, and the energy of their sum.
 func (w *fitter) pairEnergies(i, j int) (own, joint float64) {
 	k := len(w.layout.Atoms)
@@ -70,7 +75,8 @@ func (w *fitter) certainty(f *Fit, line int, gap float64) float64 {
 	}
 	var scatter float64 // in squared bins
 	for p := range w.Dims {
-		scatter += w.system.Variance(w.own[line][p]) * w.Aperture[p] * w.Aperture[p] / float64(w.Dims)
+		unit := w.Aperture[p] / w.Width(f.Lines[line].At)
+		scatter += w.system.Variance(w.own[line][p]) * unit * unit / float64(w.Dims)
 	}
 	amplitude, _ := w.amplitudeVariance(line)
 	// Close lines err in opposite directions, or together; either way twice one line's error bounds that of their distance.

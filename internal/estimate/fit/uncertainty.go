@@ -16,7 +16,8 @@ type Uncertainty struct {
 	// Amplitude is the standard error of RMS, and Params has that of each parameter, or 0 for one that is not free.
 	Amplitude float64
 	Params    model.Point
-	// Covariance is that of the first two parameters, where a scan covers two.
+	// Covariance is that of the first two parameters, where a scan covers two, and otherwise that of a frequency
+	// and its drift.
 	Covariance float64
 }
 
@@ -61,6 +62,8 @@ func (w *fitter) describe(u *Uncertainty, f *Fit, line int, variance float64) {
 	}
 	if w.Dims == 2 {
 		u.Covariance = variance * w.system.Covariance(w.own[line][0], w.own[line][1])
+	} else if f.Lines[line].Free.Has(model.Drift) {
+		u.Covariance = variance * w.system.Covariance(w.own[line][model.Frequency], w.own[line][model.Drift])
 	}
 	amplitude, added := w.amplitudeVariance(line)
 	u.Amplitude = math.Sqrt(variance * amplitude)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -59,7 +58,8 @@ func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []floa
 	if s.record.Best.Exact {
 		return
 	}
-	start := detect.Held(s.record.Best.Lines)
+	// The solver's atoms are steady, so any other lines stay.
+	start := slices.DeleteFunc(slices.Clone(s.record.Best.Lines), func(l model.Line) bool { return !l.Held && !s.Moves(l) })
 	for _, i := range fit.Ranked(len(atoms), func(i int) float64 { return strengths[i] }) {
 		if line := s.Listed(atoms[i].At, 0.1); !model.Near(s.Space, line.At, start, tuning.CancellingGap) {
 			start = append(start, line)

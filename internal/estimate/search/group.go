@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -64,27 +65,19 @@ func (e *edit) apply() (lines start) {
 	return append(lines, e.added...)
 }
 
-// penalised is the energy that a fit of a group leaves, plus the threshold of each of its lines.
-func (e *edit) penalised(lines []model.Line, energy float64) float64 {
-	for _, line := range lines {
-		energy += e.Threshold(e.fit, line)
-	}
-	return energy
-}
-
 // improve makes the best of some changes to a group, if it must or if that is better than leaving the group alone.
 func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) {
 	var best *fit.Fit
 	toBeat := math.Inf(1)
 	if !must {
-		toBeat = e.penalised(g.lines, e.fit.Energy)
+		toBeat = e.Penalised(e.fit, g.lines, e.fit.Energy)
 	}
 	for _, start := range starts {
 		local := e.FitTo(ctx, g.data, start, tuning.Loose)
 		if local == nil || local.Unresolved >= 0 {
 			continue
 		}
-		if cost := e.penalised(local.Lines, local.Energy); cost < toBeat {
+		if cost := e.Penalised(e.fit, local.Lines, local.Energy); cost < toBeat {
 			best, toBeat = local, cost
 		}
 	}
@@ -96,9 +89,13 @@ func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) 
 // regroup tries one more line at each of the near peaks and at each line that looks like two. It returns the lines
 // with the changes that pass the test.
 func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Line) (lines start, changed bool) {
-	places := near
+	places, flexible := near, s.flexible(f)
 	for i, line := range f.Lines {
-		if f.SplitGains[i] > tuning.Lenient*s.Threshold(f, line) {
+		asks := false
+		if flexible {
+			_, asks = s.enriched(f, i)
+		}
+		if asks || f.SplitGains[i] > tuning.Lenient*s.Threshold(f, model.Line{At: line.At}) {
 			places = append(places, line)
 		}
 	}
@@ -116,7 +113,22 @@ func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Line) (li
 		if closest := fit.Ranked(len(g.lines), nearness); len(closest) > 0 {
 			starts = append(starts, s.splits(g.lines, closest[0])...)
 		}
+		if richer := s.enrichedGroup(f, g); flexible && richer != nil {
+			starts = append(starts, richer)
+		}
 		e.improve(ctx, g, starts, false)
 	}
 	return e.apply(), len(e.places) > 0
+}
+
+// enrichedGroup returns a group's lines with the optional parameters that they ask for, or nil if none does.
+func (s *Search) enrichedGroup(f *fit.Fit, g group) start {
+	lines := slices.Clone(g.lines)
+	for n := 0; n < len(lines) && s.Optional != 0; n++ {
+		lines[n], _ = s.enriched(f, g.members[n])
+	}
+	if slices.Equal(lines, g.lines) {
+		return nil
+	}
+	return lines
 }

@@ -27,7 +27,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			continue
 		}
 		next = s.prune(ctx, next)
-		if next.Energy > f.Energy-s.lowestThreshold(next)/2 {
+		if next.Energy > f.Energy-s.lowestThreshold(next)/2 && s.optionalParams(next.Lines) == s.optionalParams(f.Lines) {
 			break
 		}
 		f, pruned = next, true
@@ -48,6 +48,10 @@ func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added i
 	lines, changed := s.regroup(ctx, f, near)
 	if len(clear) == 0 && !changed {
 		return nil, 0
+	}
+	// A line that has only now begun to decay takes away the ripples on its flanks.
+	if s.optionalParams(lines) > s.optionalParams(f.Lines) {
+		clear = nil
 	}
 	clear = slices.DeleteFunc(clear, func(line model.Line) bool { return model.Near(s.Space, line.At, lines, 0.5) })
 	next = s.Fit(ctx, slices.Concat(lines, clear), tuning.Rough)
@@ -80,7 +84,11 @@ func (s *Search) prune(ctx context.Context, f *fit.Fit) *fit.Fit {
 			case e.touches(line, 2*groupRadius):
 			case nearEdge || slices.Contains(f.Doubtful, i): // its neighbours may move to stand in for it
 				g := s.groupAt(f, line)
-				e.improve(ctx, g, s.removals(g.lines, slices.Index(g.members, i)), i == f.Unresolved)
+				at := slices.Index(g.members, i)
+				e.improve(ctx, g, append([]start{without(g.lines, at)}, s.simplifications(f, i, g.lines, at)...), i == f.Unresolved)
+			case len(s.plainer(f, i)) > 0:
+				g := s.groupAt(f, line)
+				e.improve(ctx, g, s.simplifications(f, i, g.lines, slices.Index(g.members, i)), false)
 			}
 		}
 		if len(e.places) == 0 {

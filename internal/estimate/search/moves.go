@@ -59,20 +59,18 @@ func (s *Search) additions(lines []model.Line, at model.Point) (starts []start) 
 	return append(starts, slices.Concat(lines, start{line}))
 }
 
-// simplifications returns the ways to keep a line with fewer unknowns.
-func (s *Search) simplifications(lines []model.Line, line int) (starts []start) {
-	if edge, ok := s.NearEdge(lines[line].At, 1, lines); ok && !lines[line].Held {
-		starts = append(starts, without(lines, line, edge))
+// simplifications returns the ways to keep line i of a fit with fewer unknowns, among some lines where it has the place at.
+func (s *Search) simplifications(f *fit.Fit, i int, lines []model.Line, at int) (starts []start) {
+	if edge, ok := s.NearEdge(lines[at].At, 1, lines); ok && !lines[at].Held {
+		starts = append(starts, without(lines, at, edge))
+	}
+	for _, line := range s.plainer(f, i) {
+		starts = append(starts, without(lines, at, line))
 	}
 	return starts
 }
 
-// removals returns the ways to drop a line, or to simplify it.
-func (s *Search) removals(lines []model.Line, line int) []start {
-	return append([]start{without(lines, line)}, s.simplifications(lines, line)...)
-}
-
-// growths returns the likeliest starts with one line more.
+// growths returns the likeliest starts with one line more, or with more parameters.
 func (s *Search) growths(ctx context.Context, f *fit.Fit) (starts []start) {
 	for _, peak := range s.residualPeaks(ctx, f, tuning.Choices, 0) {
 		starts = append(starts, s.additions(f.Lines, peak.At)...)
@@ -81,7 +79,7 @@ func (s *Search) growths(ctx context.Context, f *fit.Fit) (starts []start) {
 	for _, line := range order[:min(tuning.Choices, len(order))] {
 		starts = append(starts, s.splits(f.Lines, line)...)
 	}
-	return starts
+	return append(starts, s.enrichments(f)...)
 }
 
 // reductions returns the likeliest starts with one line fewer, or one simpler.
@@ -94,7 +92,7 @@ func (s *Search) reductions(f *fit.Fit) (starts []start) {
 		if line == f.Unresolved || slices.Contains(tried, line) {
 			starts = append(starts, without(f.Lines, line))
 		}
-		starts = append(starts, s.simplifications(f.Lines, line)...)
+		starts = append(starts, s.simplifications(f, line, f.Lines, line)...)
 	}
 	return starts
 }

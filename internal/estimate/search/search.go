@@ -21,6 +21,8 @@ type Search struct {
 
 	record   stepwise.Record[*fit.Fit]
 	reliable bool
+	// steady says that no line is to be given an optional parameter for now.
+	steady bool
 	// Within, if set, says where new lines may be added.
 	Within func(model.Point) bool
 
@@ -76,6 +78,23 @@ func (s *Search) Run(ctx context.Context) {
 
 // Improve is Run without its look for masked lines.
 func (s *Search) Improve(ctx context.Context) {
+	s.descend(ctx)
+	for range tuning.Reshapes {
+		next := s.reshape(ctx, s.record.Best)
+		if next == nil {
+			return
+		}
+		before, score := s.record.Best, s.record.Score
+		s.restart(next)
+		if s.descend(ctx); s.record.Score >= score && !s.FloorOf(before).Coloured() {
+			s.restart(before)
+			return
+		}
+	}
+}
+
+// descend searches by single steps.
+func (s *Search) descend(ctx context.Context) {
 	if s.Long() {
 		s.restart(s.searchLong(ctx, s.prune(ctx, s.record.Best)))
 	} else {

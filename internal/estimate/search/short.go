@@ -18,7 +18,7 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 		before = s.record.Improvements
 		best := s.record.Best
 		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
-		case len(near) > 0: // the clear peaks may be sidelobes of these
+		case len(near) > 0 || s.enrichments(best) != nil: // the clear peaks may be sidelobes of these
 			s.bestOf(ctx, s.growths(ctx, best))
 		case len(clear) > 0:
 			if next := s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Loose); next != nil {

@@ -133,6 +133,18 @@ func (g *Model) Split(line model.Line) [][]model.Line {
 	return [][]model.Line{model.Halves(g, line, model.Frequency, g.aperture)}
 }
 
+// Head implements model.Truncatable.
+func (g *Model) Head(samples int) model.Series {
+	indices := g.indices[:samples]
+	if first := indices[0]; first > 0 {
+		indices = slices.Clone(indices)
+		for i := range indices {
+			indices[i] -= first
+		}
+	}
+	return New(indices[samples-1]+1, indices)
+}
+
 // Lags counts the distinct distances between samples, which bounds the uncorrelated sources that they identify.
 func (g *Model) Lags() int {
 	var lags []int

@@ -208,3 +208,6 @@ func (m *Model) Split(line model.Line) [][]model.Line {
 
 // Sidelobe implements model.Model, over the differences of the frequencies that lines may have.
 func (m *Model) Sidelobe() model.Peak { return m.sidelobe() }
+
+// Head implements model.Truncatable.
+func (m *Model) Head(samples int) model.Series { return New(m.times[:samples], m.grid.Low, m.grid.High) }

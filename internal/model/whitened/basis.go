@@ -109,7 +109,7 @@ func (b *basis) approximate(g *model.Gram) {
 	b.Basis.Derive(g)
 	b.roots = b.roots[:0]
 	for _, atom := range l.Atoms {
-		b.roots = append(b.roots, math.Sqrt(b.model.gain(atom.At[model.Frequency])))
+		b.roots = append(b.roots, math.Sqrt(b.model.gain(atom.At)))
 	}
 	for _, s := range l.Slopes {
 		b.roots = append(b.roots, b.roots[s.Atom])

@@ -44,7 +44,7 @@ func New(s model.Series, filter Filter) *Model {
 	basis, zeros := s.Basis(nil), make([]complex128, shape.Samples)
 	var atom []complex128
 	for _, f := range append(frequencies, top) {
-		basis.Set([]model.Line{shape.Line(model.Point{f})})
+		basis.Set([]model.Line{{At: model.Point{f}}})
 		atom = basis.Residual(atom, zeros, []complex128{1})
 		filter.Apply(atom)
 		m.nodes, m.gains = append(m.nodes, f*f), append(m.gains, vec.Energy(atom)/float64(shape.Samples))
@@ -53,10 +53,11 @@ func New(s model.Series, filter Filter) *Model {
 }
 
 // gain interpolates in the square of the frequency, which is exact for a random walk.
-func (m *Model) gain(f float64) float64 {
-	i, _ := slices.BinarySearch(m.nodes, f*f)
-	i = max(1, min(i, len(m.nodes)-1))
-	return m.between(i, f*f)
+// To a filter, a decay of 2π is much like a frequency of 1.
+func (m *Model) gain(at model.Point) float64 {
+	square := at[model.Frequency]*at[model.Frequency] + at[model.Decay]*at[model.Decay]/(4*math.Pi*math.Pi)
+	i, _ := slices.BinarySearch(m.nodes, square)
+	return m.between(max(1, min(i, len(m.nodes)-1)), square)
 }
 
 // between is the gain at a squared frequency, from the nodes i−1 and i.
@@ -109,8 +110,15 @@ func (s *scanner) Periodogram() model.Periodogram {
 }
 
 func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
-	from := len(dst)
-	dst = s.Scanner.Peaks(dst, least*slices.Min(s.model.gains))
+	return s.above(s.Scanner.Peaks(dst, least*slices.Min(s.model.gains)), len(dst), least)
+}
+
+func (s *scanner) Transients(dst []model.Peak, least float64) []model.Peak {
+	return s.above(model.Transients(s.Scanner, dst, least*slices.Min(s.model.gains)), len(dst), least)
+}
+
+// above divides the peaks from a given one on by their gains, and keeps those that exceed least.
+func (s *scanner) above(dst []model.Peak, from int, least float64) []model.Peak {
 	s.divide(dst[from:])
 	return dst[:from+len(slices.DeleteFunc(dst[from:], func(p model.Peak) bool { return p.Height <= least }))]
 }
@@ -122,6 +130,6 @@ func (s *scanner) Polish(peaks []model.Peak) {
 
 func (s *scanner) divide(peaks []model.Peak) {
 	for i, p := range peaks {
-		peaks[i].Height /= s.model.gain(p.At[model.Frequency])
+		peaks[i].Height /= s.model.gain(p.At)
 	}
 }

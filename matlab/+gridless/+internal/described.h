@@ -34,6 +34,7 @@ static const field options_members[] = {
 	{"errors_count", INT, 0, offsetof(ram_options, errors_count)},
 	{"group", INTS, 0, offsetof(ram_options, group)},
 	{"group_count", INT, 0, offsetof(ram_options, group_count)},
+	{"model", TEXT, 0, offsetof(ram_options, model)},
 	{"positions", FLOATS, 0, offsetof(ram_options, positions)},
 	{"positions_count", INT, 0, offsetof(ram_options, positions_count)},
 	{"positions_columns", INT, 0, offsetof(ram_options, positions_columns)},
@@ -58,6 +59,14 @@ static const field ram_line_fields[] = {
 	{"elevation_stderr", FLOAT, offsetof(ram_line, elevation_stderr), offsetof(ram_line, elevation_stderr)},
 	{"alias_azimuths", FLOATS, offsetof(ram_line, alias_azimuths_count), offsetof(ram_line, alias_azimuths)},
 	{"alias_elevations", FLOATS, offsetof(ram_line, alias_elevations_count), offsetof(ram_line, alias_elevations)},
+	{"decay", FLOAT, offsetof(ram_line, decay), offsetof(ram_line, decay)},
+	{"decay_stderr", FLOAT, offsetof(ram_line, decay_stderr), offsetof(ram_line, decay_stderr)},
+	{"q", FLOAT, offsetof(ram_line, q), offsetof(ram_line, q)},
+	{"q_stderr", FLOAT, offsetof(ram_line, q_stderr), offsetof(ram_line, q_stderr)},
+	{"drift", FLOAT, offsetof(ram_line, drift), offsetof(ram_line, drift)},
+	{"drift_stderr", FLOAT, offsetof(ram_line, drift_stderr), offsetof(ram_line, drift_stderr)},
+	{"envelope_of", FLOAT, offsetof(ram_line, envelope_of), offsetof(ram_line, envelope_of)},
+	{"certified", BOOL, offsetof(ram_line, certified), offsetof(ram_line, certified)},
 	{0}};
 
 static const field ram_pass_fields[] = {

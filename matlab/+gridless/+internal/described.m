@@ -29,6 +29,7 @@ rows = {
     'times', 'row_floats', 'estimate', -Inf, false, 0, {'times', 'times_count'}, {}
     'errors', 'row_floats', 'estimate', -Inf, false, 0, {'errors', 'errors_count'}, {}
     'group', 'row_labels', 'estimate', -Inf, false, 0, {'group', 'group_count'}, {}
+    'model', 'text', 'estimate', -Inf, false, 0, {'model'}, {}
     'positions', 'row_points', 'doa', -Inf, false, 0, {'positions', 'positions_count', 'positions_columns'}, {'circle', 'both place the sensors; keep one'; 'indices', 'the second describes a line''s grid, which the first replaces; keep one'; 'length', 'the second describes a line''s grid, which the first replaces; keep one'; 'spacing', 'the second describes a line''s grid, which the first replaces; keep one'}
     'circle', 'float', 'doa', 0, true, 0, {'circle'}, {'indices', 'the second describes a line''s grid, which the first replaces; keep one'; 'length', 'the second describes a line''s grid, which the first replaces; keep one'; 'spacing', 'the second describes a line''s grid, which the first replaces; keep one'}
     'carrier', 'float', 'doa', 0, true, 0, {'carrier'}, {}

@@ -38,21 +38,22 @@ MATRIX = Layout(
     "values", "type", "rows", "columns", "row_stride", "column_stride",
 )
 OPTIONS = Layout(
-    "qPPqqdPqqddqqqddqqdPPqPPPPqddPqPqPqPqqddd0q",
+    "qPPqqdPqqddqqqddqqdPPqPPPPqddPqPqPqPPqqddd0q",
     "size", "method", "solver", "flags", "noise", "noise_level", "indices",
     "index_count", "length", "rate", "spacing", "covariance", "trend_terms", "lines",
     "false_alarm", "tolerance", "max_iterations", "max_passes", "timeout", "token",
     "calibration", "calibration_count", "array_error", "noise_model", "outliers",
     "known", "known_count", "band_low", "band_high", "times", "times_count", "errors",
-    "errors_count", "group", "group_count", "positions", "positions_count",
+    "errors_count", "group", "group_count", "model", "positions", "positions_count",
     "positions_columns", "circle", "carrier", "speed",
 )
 LINE = Layout(
-    "ddddddddqPddddqPqP0q",
+    "ddddddddqPddddqPqPdddddddq0q",
     "frequency", "frequency_stderr", "amplitude", "amplitude_stderr", "phase", "snr",
     "angle", "angle_stderr", "alias_count", "aliases", "azimuth", "azimuth_stderr",
     "elevation", "elevation_stderr", "alias_azimuths_count", "alias_azimuths",
-    "alias_elevations_count", "alias_elevations",
+    "alias_elevations_count", "alias_elevations", "decay", "decay_stderr", "q",
+    "q_stderr", "drift", "drift_stderr", "envelope_of", "certified",
 )
 PASS = Layout(
     "PPdddqqd0q",
@@ -98,10 +99,11 @@ KEYWORDS = {
     "times": Option("row_floats", place=29, per_row=True),
     "errors": Option("row_floats", place=31, per_row=True),
     "group": Option("row_labels", place=33, per_row=True),
-    "positions": Option("row_points", place=35, per_row=True, excludes=(("circle", "both place the sensors; keep one"),("indices", "the second describes a line's grid, which the first replaces; keep one"),("length", "the second describes a line's grid, which the first replaces; keep one"),("spacing", "the second describes a line's grid, which the first replaces; keep one"),)),
-    "circle": Option("float", place=38, least=0, open=True, excludes=(("indices", "the second describes a line's grid, which the first replaces; keep one"),("length", "the second describes a line's grid, which the first replaces; keep one"),("spacing", "the second describes a line's grid, which the first replaces; keep one"),)),
-    "carrier": Option("float", place=39, least=0, open=True),
-    "speed": Option("float", place=40, least=0, open=True),
+    "model": Option("text", place=35),
+    "positions": Option("row_points", place=36, per_row=True, excludes=(("circle", "both place the sensors; keep one"),("indices", "the second describes a line's grid, which the first replaces; keep one"),("length", "the second describes a line's grid, which the first replaces; keep one"),("spacing", "the second describes a line's grid, which the first replaces; keep one"),)),
+    "circle": Option("float", place=39, least=0, open=True, excludes=(("indices", "the second describes a line's grid, which the first replaces; keep one"),("length", "the second describes a line's grid, which the first replaces; keep one"),("spacing", "the second describes a line's grid, which the first replaces; keep one"),)),
+    "carrier": Option("float", place=40, least=0, open=True),
+    "speed": Option("float", place=41, least=0, open=True),
 }
 
 
@@ -122,6 +124,14 @@ def line_fields(read: Reader, v: tuple[Any, ...]) -> tuple[Any, ...]:
         v[13],  # elevation_stderr
         read.floats(v[15], v[14]) if v[14] else (),  # alias_azimuths
         read.floats(v[17], v[16]) if v[16] else (),  # alias_elevations
+        v[18],  # decay
+        v[19],  # decay_stderr
+        v[20],  # q
+        v[21],  # q_stderr
+        v[22],  # drift
+        v[23],  # drift_stderr
+        v[24],  # envelope_of
+        bool(v[25]),  # certified
     )
 
 

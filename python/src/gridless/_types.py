@@ -50,6 +50,7 @@ class EstimateOptions(Options, total=False):
     times: ArrayLike | None
     errors: ArrayLike | None
     group: Iterable[Hashable] | None
+    model: Literal["auto", "steady", "damped", "drifting"] | None
 
 
 class DOAOptions(Options, total=False):
@@ -101,6 +102,8 @@ Options:
     errors: each row's standard deviation.
     group: each row's label, such as its instrument; each gets its own offset and noise,
         of any hashable type.
+    model: auto gives a line a decay or a drift where a test asks for it; steady, damped
+        and drifting hold for every line (default: auto).
 """
 
 DOA_HELP = """
@@ -148,6 +151,9 @@ Options:
 COLUMNS: list[Column] = [
     Column("azimuth", "azimuth", stderr="azimuth_stderr", leads=True),
     Column("elevation", "elevation", stderr="elevation_stderr", leads=True),
+    Column("decay", "decay", stderr="decay_stderr", zero_is_none=True),
+    Column("Q", "q", stderr="q_stderr"),
+    Column("drift", "drift", stderr="drift_stderr", zero_is_none=True),
 ]
 
 
@@ -178,6 +184,21 @@ class LineFields(Record):
     alias_azimuths: tuple[float, ...] = ()
     """Those of the other directions that the array cannot tell from this one."""
     alias_elevations: tuple[float, ...] = ()
+    decay: float = 0.0
+    """The envelope is amplitude*exp(-decay*t); 0 for a steady line."""
+    decay_stderr: float = math.nan
+    q: float = math.nan
+    """Pi*frequency/decay."""
+    q_stderr: float = math.nan
+    drift: float = 0.0
+    """The frequency at time t is frequency + drift*t."""
+    drift_stderr: float = math.nan
+    envelope_of: float = math.nan
+    """The frequency of the gated or wavering tone that this line only helps to
+    describe."""
+    certified: bool = False
+    """The problems that the passes certify held this line; they hold only steady
+    ones."""
 
 
 @dataclasses.dataclass(slots=True, eq=False)

@@ -1,0 +1,70 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// splitGains is a score test. Two close lines span a′ and a″ as well as a, so it adds up the residual's energy along
+// those. For evenly spread samples, the part of a″ outside a has the energy 0.8·‖a‖²·(mean ω²)².
+func (w *fitter) splitGains() []float64 {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	gains := make([]float64, len(w.lines))
+	for i, line := range w.lines {
+		for p := range w.Dims {
+			j, spread := p*k+i, math.Pi*math.Pi*w.Aperture[p]*w.Aperture[p]/3
+			first := model.RowEnergy(w.moments.First, j, n) / max(real(w.projected[j*n+j]), 1e-9*spread)
+			moment, energy := w.curvature(i, p)
+			second := 0.0
+			for l := range len(w.amplitudes) / k {
+				second += vec.Abs2(moment(l)) / energy
+			}
+			gains[i] += float64(w.Atoms(line)) * (first + second)
+		}
+	}
+	return gains
+}
+
+// curvature returns the residual's moment in each snapshot along the part of a line's a″ that lies outside a and a′,
+// and about the energy of that part.
+func (w *fitter) curvature(line, p int) (moment func(snapshot int) complex128, energy float64) {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	j, stride, own := p*k+line, model.Pairs(w.Dims)*k, w.atomEnergy(line)
+	if at := w.lines[line].At; w.Forced|w.Optional == 0 || at[model.Decay] == 0 {
+		spread := math.Pi * math.Pi * w.Aperture[p] * w.Aperture[p] / 3
+		return func(l int) complex128 { return w.moments.Second[l*stride+j] }, 0.8 * own * spread * spread
+	}
+	// A decay moves the middle of a line's energy, and narrows it towards an exponential's, whose factor is 4.
+	centre := vec.Times(1/own, w.gram.Mixed[line*n+j])
+	spread := real(w.gram.Derived[j*n+j])/own - vec.Abs2(centre)
+	factor := 4 - 3.2/w.Width(w.lines[line].At)
+	return func(l int) complex128 {
+		return w.moments.Second[l*stride+j] - 2*vec.Conj(centre)*w.moments.First[l*n+j]
+	}, factor * own * spread * spread
+}
+
+// paramGains is a score test for each line's decay and drift, or where they are free Wald's test. A decay turns the
+// slope of the frequency by a right angle, and a drift the curvature.
+func (w *fitter) paramGains() []model.Point {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	gains, factored := make([]model.Point, len(w.lines)), false
+	for i, line := range w.lines {
+		moment, energy := w.curvature(i, model.Frequency)
+		var decay, drift float64
+		for l := range len(w.amplitudes) / k {
+			s := vec.Conj(w.amplitudes[l*k+i])
+			decay, drift = decay+imag(s*w.moments.First[l*n+i]), drift+imag(s*moment(l))
+		}
+		scale := float64(w.Atoms(line)) / (model.RowEnergy(w.amplitudes, i, k) + 1e-300)
+		gains[i] = model.Point{0, scale * decay * decay / (math.Abs(real(w.projected[i*n+i])) + 1e-300), scale * drift * drift / energy}
+		for p := model.Decay; p <= model.Drift; p++ {
+			if line.Free.Has(p) {
+				factored = factored || w.factorAnyhow()
+				gains[i][p] = line.At[p] * line.At[p] / (w.system.Variance(w.own[i][p]) + 1e-300)
+			}
+		}
+	}
+	return gains
+}

@@ -1,0 +1,181 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// flexible reports whether a fit's lines may be given optional parameters: a decay or a drift.
+func (s *Search) flexible(f *fit.Fit) bool {
+	if s.Optional == 0 || s.steady || f.Freedom < tuning.LeastSamples {
+		return false
+	}
+	// Each such line costs a sum over all the samples for each other line.
+	return s.Samples*(1+s.optionalParams(f.Lines))*len(f.Lines) < tuning.FlexibleWork
+}
+
+func (s *Search) optionalParams(lines []model.Line) (count int) {
+	for _, line := range lines {
+		count += (line.Free & s.Optional).Count()
+	}
+	return count
+}
+
+// enriched returns a line of a fit with the first optional parameter that its score tests ask for, and whether
+// there is one.
+func (s *Search) enriched(f *fit.Fit, i int) (model.Line, bool) {
+	line := f.Lines[i]
+	for p := range model.MaxParams {
+		if s.Optional.Has(p) && !line.Free.Has(p) && s.Atoms(line)*s.Parts == 2 &&
+			f.Gains[i][p] > tuning.LenientShape*s.ParamThreshold(f, line) {
+			line.Free |= 1 << p
+			break // a drift waits until a decay has been tried
+		}
+	}
+	return line, line != f.Lines[i]
+}
+
+// enrichments returns the start in which every line has the parameters that it asks for, if any does.
+func (s *Search) enrichments(f *fit.Fit) []start {
+	if !s.flexible(f) {
+		return nil
+	}
+	var lines start
+	for i := range f.Lines {
+		if line, ok := s.enriched(f, i); ok {
+			if lines == nil {
+				lines = slices.Clone(f.Lines)
+			}
+			lines[i] = line
+		}
+	}
+	if lines == nil {
+		return nil
+	}
+	return []start{lines}
+}
+
+// plainer returns a line of a fit without each optional parameter that is doubtful by Wald's test.
+func (s *Search) plainer(f *fit.Fit, i int) (lines []model.Line) {
+	for p := range model.MaxParams {
+		if line := f.Lines[i]; s.Optional.Has(p) && line.Free.Has(p) && f.Gains[i][p] < tuning.Marginal*s.ParamThreshold(f, line) {
+			line.At[p], line.Free = 0, line.Free&^(1<<p)
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// reshape tries the moves that single steps do not reach: a short-lived line that the steady scan cannot see, and one
+// line that decays or drifts in place of several close ones. It returns the first fit that is better, or nil.
+func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
+	if s.Forced == 0 && !s.flexible(f) || f.Exact && !slices.ContainsFunc(f.Lines, s.Moves) || ctx.Err() != nil {
+		return nil
+	}
+	for _, lines := range slices.Concat(s.mergers(f), s.shoulders(f), s.transients(f)) {
+		next := s.Fit(ctx, lines, tuning.Loose)
+		if next != nil && !next.Cancelling && s.Penalised(f, next.Lines, next.Energy) < s.Penalised(f, f.Lines, f.Energy) {
+			return next
+		}
+	}
+	return nil
+}
+
+// mergers returns the starts in which fewer or plainer lines stand in for a run of close ones.
+func (s *Search) mergers(f *fit.Fit) (starts []start) {
+	for _, run := range detect.Runs(s.Data, f) {
+		if len(starts) >= tuning.Mergers {
+			break
+		}
+		whole := detect.Describe(s.Data, f, run)
+		starts = append(append(starts, s.asOneTone(f, whole)...), s.asModes(f, whole)...)
+		for i := 0; i+1 < len(run) && len(run) > 2 && len(starts) < tuning.Mergers; i++ {
+			starts = append(starts, s.asOneTone(f, detect.Describe(s.Data, f, run[i:i+2]))...)
+		}
+	}
+	return starts
+}
+
+// replacing returns a fit's lines with others in place of some.
+func replacing(f *fit.Fit, members []int, with ...model.Line) (lines start) {
+	for i, line := range f.Lines {
+		if !slices.Contains(members, i) {
+			lines = append(lines, line)
+		}
+	}
+	return append(lines, with...)
+}
+
+// asOneTone returns the start with one line for a run, if the run's sum is near enough to one.
+func (s *Search) asOneTone(f *fit.Fit, r detect.Run) []start {
+	lines, _ := f.Pick(r.Lines)
+	if r.Misfit > tuning.Marginal*s.Penalised(f, lines, 0) {
+		return nil
+	}
+	line := model.Line{At: s.Move(r.Tone, model.Point{}), Free: s.Scanned() | s.Forced | s.Optional}
+	if !line.Free.Has(model.Drift) {
+		line.At[model.Drift] = 0
+	}
+	return []start{replacing(f, r.Lines, line)}
+}
+
+// asModes returns the starts in which a run's strongest lines all decay as their sum does, and none drifts. Close
+// modes beat, which a greedy search takes for drifts and further lines.
+func (s *Search) asModes(f *fit.Fit, r detect.Run) (starts []start) {
+	lines, _ := f.Pick(r.Lines)
+	drifts := slices.ContainsFunc(lines, func(l model.Line) bool { return (l.Free & s.Optional).Has(model.Drift) })
+	if !slices.ContainsFunc(lines, s.Moves) && len(lines) < 4 || len(lines) > tuning.MostModes {
+		return nil
+	}
+	energies := s.Energies(f)
+	var modes start
+	for _, n := range fit.Ranked(len(lines), func(n int) float64 { return energies[r.Lines[n]] }) {
+		at := s.Move(model.Point{lines[n].At[model.Frequency]}, model.Point{model.Decay: r.Tone[model.Decay]})
+		modes = append(modes, model.Line{At: at, Free: s.Scanned() | s.Forced | 1<<model.Decay})
+		if count := len(modes); count > 1 && (count < len(lines) && (count == 2 || count == len(lines)-1) || count == len(lines) && drifts) {
+			starts = append(starts, replacing(f, r.Lines, modes...))
+		}
+	}
+	return starts
+}
+
+// shoulders returns the start that splits the wide line which looks most like two. Wide lines overlap, and each takes
+// up much of its neighbour's misfit, so the score test understates the gain more than it does for steady ones.
+func (s *Search) shoulders(f *fit.Fit) []start {
+	best, highest := -1, 1.0/tuning.Marginal/tuning.Marginal
+	for i, line := range f.Lines {
+		if s.Width(line.At) > 1 && !line.Held {
+			if ratio := f.SplitGains[i] / s.Threshold(f, line); ratio > highest {
+				best, highest = i, ratio
+			}
+		}
+	}
+	if best < 0 || f.Exact || s.Lines > 0 {
+		return nil
+	}
+	return s.splits(f.Lines, best)[:1]
+}
+
+// transients returns the starts with one more line, at the highest peak of the record's beginning.
+func (s *Search) transients(f *fit.Fit) []start {
+	if f.Exact || s.Lines > 0 || len(f.Lines) >= s.MostLines() {
+		return nil
+	}
+	// A window misses some of a line's energy, about as much as its decay adds to the threshold.
+	least := tuning.Lenient * s.Typical(f)
+	if s.FloorOf(f).Coloured() {
+		least = 0
+	}
+	s.peaks = slices.DeleteFunc(model.Transients(s.Scanner(f), s.peaks[:0], least), func(p model.Peak) bool {
+		return p.Height < tuning.Lenient*s.Threshold(f, s.Line(p.At))
+	})
+	if len(s.peaks) == 0 {
+		return nil
+	}
+	return s.additions(f.Lines, slices.MinFunc(s.peaks, model.ByHeight).At)
+}

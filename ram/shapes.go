@@ -1,0 +1,57 @@
+package ram
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// describeShape adds a line's decay and drift, and carries its frequency and amplitude back to time 0.
+func (e *estimator) describeShape(line *Line, fitted model.Line, u fit.Uncertainty) {
+	decay, drift, middle := u.Params[model.Decay], u.Params[model.Drift], e.middle()
+	line.Decay, line.DecayStderr = fitted.At[model.Decay]*e.Rate, decay*e.Rate
+	line.Drift, line.DriftStderr = fitted.At[model.Drift]*e.Rate*e.Rate, drift*e.Rate*e.Rate
+	frequency := u.Params[model.Frequency]
+	line.FrequencyStderr = e.Rate * math.Sqrt(frequency*frequency-2*middle*u.Covariance+middle*middle*drift*drift)
+
+	// The model's amplitude is that at the first sample. Its error and the decay's have the same sign, as a rule.
+	growth := cmplx.Abs(e.data.Model.Origin(fitted.At))
+	line.Amplitude *= growth
+	line.AmplitudeStderr = growth*line.AmplitudeStderr + line.Amplitude*decay*e.timeOf(e.rows[0])
+	if line.Decay != 0 {
+		line.Q = math.Pi * line.Frequency / line.Decay
+		line.QStderr = math.Hypot(math.Pi*line.FrequencyStderr, line.Q*line.DecayStderr) / math.Abs(line.Decay)
+	}
+}
+
+// markEnvelopes finds the runs of listed lines that describe one gated or wavering tone. It marks all but the strongest
+// of each, and widens that one's standard error to cover the tone's wander.
+func (e *estimator) markEnvelopes(f *fit.Fit, order []int) {
+	if f.Exact || len(f.Lines) < tuning.LeastRun {
+		return
+	}
+	for _, lines := range detect.Runs(e.data, f) {
+		if len(lines) < tuning.LeastRun {
+			continue
+		}
+		run := detect.Describe(e.data, f, lines)
+		at := slices.Index(order, run.Main)
+		if !run.Modulated || at < 0 {
+			continue
+		}
+		main := &e.result.Lines[at]
+		main.FrequencyStderr = math.Hypot(main.FrequencyStderr, run.Wander*e.Rate)
+		for n, i := range order {
+			if n != at && slices.Contains(lines, i) {
+				e.result.Lines[n].EnvelopeOf = main.Frequency
+			}
+		}
+		e.warn("the tone at frequency %.6g is gated, wavers or loses phase, and %d lines beside it only describe that; "+
+			"follow it in shorter frames", main.Frequency, len(lines)-1)
+	}
+}
