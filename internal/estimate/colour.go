@@ -99,7 +99,17 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 		return nil
 	}
 	next.improve(ctx)
-	return next.alternate(ctx).tryTrend(ctx).tryMarginal(ctx)
+	if next = next.alternate(ctx); next.idle() {
+		next.Release()
+		return nil
+	}
+	return next.tryTrend(ctx).tryMarginal(ctx)
+}
+
+// idle reports whether the walks explain next to nothing of the best fit's residual, and were not asked for.
+func (h *Hypothesis) idle() bool {
+	l := h.likelihood(h.Best())
+	return h.problem.Colour != Coloured && l.Deviance(noise.Process{Extra: h.Process.Extra}) < l.Deviance(h.Process)+4
 }
 
 // try returns a hypothesis with some lines fitted, or nil if they cannot be.

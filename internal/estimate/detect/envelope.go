@@ -54,6 +54,8 @@ func near(d *fit.Data, a, b model.Point) bool {
 type envelope struct {
 	times, weights, levels, phases []float64
 	values                         []complex128
+	// main is the energy of the main line alone.
+	main float64
 }
 
 func newEnvelope(d *fit.Data, f *fit.Fit, lines []int, main int) envelope {
@@ -70,7 +72,7 @@ func newEnvelope(d *fit.Data, f *fit.Fit, lines []int, main int) envelope {
 	}
 	m := min(len(all), 8+int(6*reach), 4096)
 	room := make([]float64, 4*m)
-	e := envelope{room[:m], room[m : 2*m], room[2*m : 3*m], room[3*m:], make([]complex128, m)}
+	e := envelope{room[:m], room[m : 2*m], room[2*m : 3*m], room[3*m:], make([]complex128, m), 0}
 	for n := range m {
 		e.times[n] = all[(2*n+1)*len(all)/(2*m)]
 	}
@@ -78,7 +80,10 @@ func newEnvelope(d *fit.Data, f *fit.Fit, lines []int, main int) envelope {
 		at := f.Lines[i].At
 		for n, t := range e.times {
 			turns := (at[model.Frequency]-centre)*t + at[model.Drift]*t*t/2
-			e.values[n] += f.Amplitudes[column+i] * cmplx.Rect(math.Exp(-at[model.Decay]*(t-all[0])), 2*math.Pi*turns)
+			v := f.Amplitudes[column+i] * cmplx.Rect(math.Exp(-at[model.Decay]*(t-all[0])), 2*math.Pi*turns)
+			if e.values[n] += v; i == main {
+				e.main += vec.Abs2(v)
+			}
 		}
 	}
 	for n, v := range e.values {
@@ -121,7 +126,7 @@ func Describe(d *fit.Data, f *fit.Fit, lines []int) Run {
 		x := t / span
 		r.Misfit += vec.Abs2(e.values[n] - cmplx.Exp(complex(level[0]+level[1]*x, phase[0]+x*(phase[1]+x*phase[2]))))
 	}
-	r.Misfit *= float64(d.Samples) / float64(len(e.times)*d.Atoms(main))
+	r.Misfit *= energies[r.Main] / (e.main + 1e-300)
 	if len(lines) >= tuning.LeastRun {
 		r.Modulated, r.Wander = e.modulation()
 	}

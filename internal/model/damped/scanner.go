@@ -59,7 +59,8 @@ func (s *scanner) Transients(dst []model.Peak, least float64) []model.Peak {
 		s.window = s.heads[rung].Scanner(s.window)
 		s.window.Load(s.values)
 		from := len(dst)
-		dst = s.window.Peaks(dst, least*weight)
+		// A line must hold more than any one sample does, or it could be a spike.
+		dst = s.window.Peaks(dst, weight*max(least, s.largest(n)/2))
 		// A flat window suits best the decay of 1.26 e-folds across it.
 		decay := min(s.model.most[model.Decay], 1.26/(times[n-1]-times[0]))
 		for i := from; i < len(dst); i++ {
@@ -67,6 +68,14 @@ func (s *scanner) Transients(dst []model.Peak, least float64) []model.Peak {
 		}
 	}
 	return dst
+}
+
+// largest returns the most energy that one of the first n samples has.
+func (s *scanner) largest(n int) (energy float64) {
+	for i := range n {
+		energy = max(energy, model.RowEnergy(s.samples, i, s.model.shape.Samples))
+	}
+	return energy
 }
 
 // cut sets the values to the first n samples of each snapshot, times their scales, and returns those scales' mean square.
