@@ -81,7 +81,7 @@ func (h *Hypothesis) SeemsUnsteady(f *fit.Fit) bool {
 		lines, _ := f.Pick(run)
 		allowance := h.Penalised(f, lines[1:], 0) / 2
 		if len(run) > 2 { // more lines mimic a tone less smoothly, and are less likely to look like one by chance
-			allowance = tuning.Marginal*h.Penalised(f, lines, 0) + 0.01*(h.Total-f.Energy)
+			allowance = tuning.Marginal*h.Penalised(f, lines, 0) + 0.03*(h.Total-f.Energy)
 		}
 		return detect.Describe(h.Data, f, run).Misfit < allowance
 	})
