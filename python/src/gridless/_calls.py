@@ -9,9 +9,10 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _library, _options, _rows, _types
+from . import _arrays, _library, _options, _rows, _times, _types
 from ._decode import decode
 from ._errors import IncompleteWarning
 from ._result import Result
@@ -32,6 +33,10 @@ def estimate(data: ArrayLike, **options: Unpack[_types.EstimateOptions]) -> Resu
     Data is a vector of samples, or a matrix with a row for each sample and a
     column for each snapshot or channel. NaN or a mask marks a gap. In data with no
     imaginary part each cosine is listed once. None is every option's default.
+
+    A pandas Series or DataFrame with a time index brings its own rate or times,
+    unless an option places its rows. Those, and times of dtype datetime64 or
+    timedelta64, count in seconds, so that frequencies are in hertz.
 
     Bad input raises ValueError or TypeError. If a pass misses its tolerance or
     time runs out, the best result so far comes with an IncompleteWarning; where
@@ -60,13 +65,20 @@ if estimate.__doc__ and doa.__doc__:  # python -OO drops them
 
 def _interruptible(name: str, data: ArrayLike, options: dict[str, Any]) -> Result:
     _options.check_names(name, options)
-    array, options = _rows.select(_arrays.readable(data), options)
+    if name == "estimate":
+        options = _times.resolve(data, options)
+    whole, given = _arrays.readable(data), options
+    array, options = _rows.select(whole, given)
     if _is_quick(array, options) or not _gets_signals():
         result = call(name, array, options)
     else:
         # Python handles signals only between its own instructions, so a long call runs aside.
         with Workers(1) as workers:
             result = workers.submit(call, name, array, options, workers.token).result()
+    if result.outliers and given.get("start"):
+        placing = {name: given.get(name) for name in ("indices", "start", "count")}
+        rows, _ = _rows.select(np.arange(len(whole)), placing)
+        result.outliers = tuple(rows[list(result.outliers)].tolist())
     if not result.complete:
         message = f"the result is the best so far: its status is {result.status}"
         warnings.warn(message, IncompleteWarning, stacklevel=3)

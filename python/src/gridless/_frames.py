@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _options, _rows, _types
+from . import _arrays, _options, _rows, _times, _types
 from ._calls import Workers, call
 from ._errors import OptionError
 from ._result import Result
@@ -66,6 +66,8 @@ class Framing:
             raise ValueError(
                 f"data of shape {data.shape} holds no frame of {frame} {unit}"
             )
+        if name == "estimate":
+            options = _times.resolve(data, options)
         options = _rows.checked(options, data.shape[0])
         return cls(name, options, axis, frame, hop, (total - frame) // hop + 1)
 
@@ -110,7 +112,8 @@ def estimate_frames(
     its error set and does not stop the others. No IncompleteWarning is given:
     see each result's complete.
     """
-    return _stream("estimate", data, frame, hop, workers, dict(options))
+    placed = _times.resolve(data, dict(options))
+    return _stream("estimate", data, frame, hop, workers, placed)
 
 
 def doa_frames(
