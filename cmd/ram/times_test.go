@@ -56,6 +56,11 @@ func TestPlanets(t *testing.T) {
 	}
 }
 
+func TestVariableStar(t *testing.T) {
+	got := report(t, "estimate", outside(t, "measured/linear11375941.csv"), "--band", "0:20")
+	near(t, got.periodic().strongest(1).frequencies(), 1e-4, 24/2.58014)
+}
+
 func TestTableSaysWhatWasSearchedAndLeftOut(t *testing.T) {
 	path, _, _ := observed(t, 0.6)
 	mentions(t, expect(t, 0, "estimate", path, "--group", "tel", "--band", "0.1:1.4").out,
