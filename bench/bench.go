@@ -31,12 +31,13 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
 	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, fmt.Sprintf(
-		"the first draw's seed, which each further draw raises by 1; paper, accuracy and certify start at %d",
+		"the first draw's seed, which each further draw raises by 1; "+
+			"paper, accuracy, certify and periodograms start at %d",
 		firstPublishedSeed))
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
 	a.output.addFlags(root)
 	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(),
-		a.certify(), a.show(),
+		a.certify(), a.periodograms(), a.unevenWorker(), a.show(),
 		&cobra.Command{Use: speed.WorkerCommand, Hidden: true, RunE: func(*cobra.Command, []string) error {
 			return speed.Work(ctx, os.Stdin, stdout)
 		}})

@@ -41,6 +41,9 @@ func Groups() (names []string) {
 	for _, g := range groups {
 		names = append(names, g.name)
 	}
+	for _, g := range seriesGroups {
+		names = append(names, g.name)
+	}
 	return names
 }
 
@@ -65,6 +68,13 @@ func (s Sweep) Accuracy(ctx context.Context, out *report.Report, chosen []string
 		for _, f := range t.figures {
 			name := fmt.Sprintf("%s, %s: %s", t.name, t.method.name, f.name)
 			table.Check(name, report.Exact(f.value(results)), f.unit, f.target)
+		}
+	}
+	for _, g := range seriesGroups {
+		if slices.Contains(chosen, g.name) {
+			if err := s.checkSeries(ctx, table, g.trials()); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
