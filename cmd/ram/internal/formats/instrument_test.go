@@ -80,6 +80,10 @@ var instrumentCases = map[string]struct {
 	"doubtful":       {text: "# rate = 25\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
 	"unknown unit":   {text: "# sample rate: 6 per minute\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
 	"other words":    {text: "# sample rate divider: 4\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
+	"any hertz":      {text: "# logged at 500 Hz\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
+	"only hertz":     {text: "# 500 Hz\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
+	"a clock":        {text: "# sample interval: 10:00\n" + fourRows("Y\n"), rate: -1, note: `"10:00"`},
+	"with a clock":   {text: "# fs = 500\n" + fourRows("00:00:0T,Y\n")},
 	"a label":        {text: "event,y\nstart,5\n,7\n,-1\n,6\n", columns: "y", name: "y", rate: -1},
 }
 

@@ -117,6 +117,28 @@ func TestTimesPrintedTooCoarselyGetANote(t *testing.T) {
 	checkNote(t, mustRead(t, []byte(text), anyTimes).Info, "75 of 100 times repeat")
 }
 
+func TestEvenRowsWithTooFewDigits(t *testing.T) {
+	for name, c := range map[string]struct {
+		header, format string
+		first, rate    float64
+		note           string
+	}{
+		"three digits": {"X,CH1\nSecond,Voltage\n", "%.2E", -1.05, 12500, "too few digits"},
+		"seconds":      {"time (s),y\n", "%.0f", 0, 6.4, "too few digits"},
+		"stated":       {"Sample Rate: 96000 Hz\n", "%.5f", 0, 96000, ""},
+	} {
+		text := []byte(c.header)
+		for n := range 20_000 {
+			text = fmt.Appendf(text, c.format+",%d\n", c.first+float64(n)/c.rate, n%7)
+		}
+		data := mustRead(t, text, anyTimes)
+		if checkNote(t, data.Info, c.note); data.Length != 20_000 || data.Rate != c.rate || data.TimeUnit != "s" {
+			t.Errorf("%s: %d rows with %+v", name, data.Length, data.Info)
+		}
+		checkValues(t, streamed(t, inMemory(text), anyTimes), onGrid(data), 0)
+	}
+}
+
 func TestUnevenFilesNeedNoMoreThanTheirColumns(t *testing.T) {
 	for name, c := range map[string]struct {
 		columns, group string

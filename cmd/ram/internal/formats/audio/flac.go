@@ -6,6 +6,7 @@ import (
 	"crypto/md5"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash"
 	"io"
 	"log"
@@ -46,6 +47,10 @@ func OpenFLAC(in *core.Input, o core.Options) (*core.Array, error) {
 		return &flacSamples{stream: stream, sum: md5.New()}, nil
 	}); err != nil {
 		return nil, err
+	}
+	if info.BitsPerSample > 24 {
+		return nil, fmt.Errorf("its samples have %d bits, and FLAC is read up to 24: convert it to WAV",
+			info.BitsPerSample)
 	}
 	a := &core.Array{Source: in.ReaderAt, Rows: core.UnknownRows, Columns: int(info.NChannels)}
 	whole := core.SignedNumber(sampleWidth(info), false)

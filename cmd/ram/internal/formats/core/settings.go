@@ -49,8 +49,8 @@ var settingNames = func() map[string]Setting {
 	for setting, names := range map[Setting]string{
 		{RateSetting, Sure, "Hz"}: `fs sr srate sfreq fsamp fsample samprate samplerate samplingrate samplefreq
 			samplingfreq samplefrequency samplingfrequency sampledat scanrate
-			acquisitionrate abtastrate abtastfrequenz`,
-		{RateSetting, Doubtful, "Hz"}: "rate datarate framerate fps clock odr sampling",
+			acquisitionrate acquisitionfrequency abtastrate abtastfrequenz`,
+		{RateSetting, Doubtful, "Hz"}: "rate datarate framerate fps clock odr sampling frequency freq",
 		// Rigol, Rigol, Keysight, Tektronix, LabVIEW, Yokogawa and PicoScope come first.
 		{StepSetting, Sure, "s"}: `increment tinc xinc sampleinterval deltax hresolution tinterval xincr xincrement
 			samplinginterval sampleperiod samplingperiod timeinterval horizontalinterval horizinterval`,

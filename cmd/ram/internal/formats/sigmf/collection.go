@@ -105,7 +105,7 @@ func (r reader) openMember(s stream) (*core.Array, error) {
 
 // checkAlike refuses a recording that cannot be a channel beside the first.
 func checkAlike(first, member *core.Array) error {
-	difference := ""
+	var difference string
 	switch a, b := first.Info, member.Info; {
 	case member.Columns > 1:
 		return errors.New("it has several channels, but those of a collection may have one each: read it alone")

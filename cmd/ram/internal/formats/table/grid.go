@@ -64,7 +64,7 @@ func exactGrid(times []float64, smallest float64) (grid, bool) {
 
 // Differences lists the steps between neighbours.
 func Differences(times []float64) []float64 {
-	d := make([]float64, len(times)-1)
+	d := make([]float64, max(0, len(times)-1))
 	for i := range d {
 		d[i] = times[i+1] - times[i]
 	}

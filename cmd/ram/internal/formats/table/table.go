@@ -193,14 +193,22 @@ func (t *Table) placeOnGrid() error {
 		return nil
 	}
 	o, times := t.Options, inOrder(t.extra.Times, t.order)
+	if first, step, ok := evenButRounded(times, t.Axis.Origin); ok && t.order == nil && !t.HasGroups {
+		t.Info.Notef("the times repeat as those of evenly spaced rows do when printed with too few digits, "+
+			"and were read so, with a step of %s", t.Axis.duration(step))
+		t.Axis.describe(t.Info, first, step)
+		t.Axis, t.extra.Times = nil, nil
+		return nil
+	}
 	g, err := t.Axis.fit(times, t.where)
 	for i := 1; i < len(times) && err == nil; i++ {
 		if g.positions[i]-g.positions[i-1] > core.MaxRows && (o.Count == 0 || g.positions[i-1] < o.Start+o.Count-1) {
 			err = gridTooLong(t.where(i), float64(g.positions[i]))
 		}
 	}
-	if o.AnyTimes && o.Layout == core.Series && !t.Axis.IsIndex && (err != nil || !t.Axis.keepsGrid(g, times)) {
-		t.Info.Uneven = true
+	t.Info.Uneven = o.AnyTimes && o.Layout == core.Series && !t.Axis.IsIndex &&
+		(err != nil || !t.Axis.keepsGrid(g, times))
+	if t.Info.Uneven {
 		return nil
 	}
 	if err != nil {

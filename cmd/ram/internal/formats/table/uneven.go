@@ -3,6 +3,8 @@ package table
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // keepsGrid reports whether a grid that holds the times can stand for them: it
@@ -54,6 +56,35 @@ func Rounding(times []float64, origin float64) float64 {
 // decimalPlace returns the value of the last of so many significant digits of x.
 func decimalPlace(x float64, digits int) float64 {
 	return math.Pow10(int(math.Floor(math.Log10(math.Abs(x)))) + 1 - digits)
+}
+
+// evenButRounded recognises the times of evenly spaced rows that were printed so
+// coarsely that they repeat, as some scopes and loggers do. Times that each come
+// equally often are not taken so, since they may as well be repeated measurements.
+func evenButRounded(times []float64, origin float64) (first, step float64, ok bool) {
+	const fewestChanges, slack = 8, 0.6
+	if StrictlyIncreasing(times) {
+		return 0, 0, false
+	}
+	// The true time passes halfway between two printed ones just where they change.
+	var rows, halfways []float64
+	for i := 1; i < len(times); i++ {
+		if times[i] != times[i-1] {
+			rows, halfways = append(rows, float64(i)-0.5), append(halfways, (times[i]+times[i-1])/2)
+		}
+	}
+	if len(rows) < fewestChanges || float64(len(rows)) > (1-repeatsWorthNoting)*float64(len(times)) ||
+		len(slices.Compact(Differences(rows))) == 1 {
+		return 0, 0, false
+	}
+	first, step = stat.LinearRegression(rows, halfways, nil, false)
+	place := Rounding(times, origin)
+	for i, t := range times {
+		if !(math.Abs(t-first-float64(i)*step) <= slack*place) {
+			return 0, 0, false
+		}
+	}
+	return first, simplestStep(step, 1/float64(len(times))), step > 0
 }
 
 // noteRepeats tells of equal times that suggest a fault. A few are usual where several instruments observe.

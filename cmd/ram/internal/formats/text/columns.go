@@ -101,7 +101,6 @@ func (s *survey) repeats(j, k int) bool {
 // hasRemarks reports whether a named column of numbers has words such as "trace"
 // too often for them to be slips. In a matrix, a lost column would go unseen.
 func (s *survey) hasRemarks(j int) bool {
-	const fewest = 3
 	count := 0
 	for _, r := range s.body {
 		if j < len(r.kinds) && r.kinds[j] == textCell && r.hasValue() &&
@@ -109,7 +108,7 @@ func (s *survey) hasRemarks(j int) bool {
 			count++
 		}
 	}
-	return count >= fewest && s.name(j) != ""
+	return count >= fewestRemarks && s.name(j) != ""
 }
 
 // pairColumns joins the columns that are the two parts of one series.

@@ -18,12 +18,6 @@ import (
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/core"
 )
 
-// maxLineBytes leaves room for a sensor's row of several million complex snapshots.
-const maxLineBytes = 1 << 28
-
-// surveyBytes bounds the lines that are surveyed, which take several times their size.
-const surveyBytes = 1 << 21
-
 func lineTooLong(number int) error {
 	return fmt.Errorf("line %d is longer than the limit of %d MiB: save the data as .npy", number, maxLineBytes>>20)
 }

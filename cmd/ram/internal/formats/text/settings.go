@@ -12,9 +12,6 @@ import (
 // Instruments write their settings above or beside the samples. This file finds
 // them, in any of the usual layouts; core.SettingNamed says what the names mean.
 
-// longestSetting bounds the part of a line that is searched.
-const longestSetting = 1 << 10
-
 // statement is one setting that a file states.
 type statement struct {
 	core.Setting
@@ -73,6 +70,9 @@ func isUnit(word string) bool {
 // inProse finds the settings in text such as "Sample Rate: 8000 Hz" or "t0 = 0, tInc = 1e-6".
 func inProse(text string, line int) (found []statement) {
 	text = strings.ReplaceAll(dateSpaces.Replace(text[:min(len(text), longestSetting)]), " per ", "/")
+	if quantity.MatchString(strings.Trim(text, "#% ")) {
+		text = "value " + strings.Trim(text, "#% ")
+	}
 	for at := inline.FindStringSubmatchIndex(text); at != nil; at = inline.FindStringSubmatchIndex(text) {
 		key, value, end := text[at[2]:at[3]], text[at[4]:at[7]], at[7]
 		if at[8] >= 0 {
@@ -80,8 +80,13 @@ func inProse(text string, line int) (found []statement) {
 		}
 		st := statement{Setting: core.SettingNamed(key), key: key, line: line,
 			values: []string{strings.TrimSpace(value)}}
-		if _, ofSamples := core.RateUnit(text[at[6]:at[7]]); ofSamples && st.Kind != core.RateSetting {
+		if hertz, ofSamples := core.RateUnit(text[at[6]:at[7]]); ofSamples && st.Kind != core.RateSetting {
 			st.Setting = core.Setting{Kind: core.RateSetting, Certainty: core.Qualified}
+		} else if hertz > 0 && st.Kind == core.NoSetting {
+			st.Setting = core.Setting{Kind: core.RateSetting, Certainty: core.Doubtful}
+		}
+		if strings.HasPrefix(text[at[5]:], ":") { // It is written as a time of day.
+			st.Certainty, st.values = core.Doubtful, strings.Fields(text[at[4]:])[:1]
 		}
 		if st.isTiming() || st.Kind == core.StartSetting {
 			found = append(found, st)
@@ -110,9 +115,8 @@ func statementsIn(r record) (found []statement) {
 
 // areSettings tells an instrument's header from data that has a label such as "start".
 func areSettings(found []statement) bool {
-	return len(found) > 1 || slices.ContainsFunc(found, func(st statement) bool {
-		return st.isTiming() && st.Certainty == core.Sure
-	})
+	sure := slices.DeleteFunc(slices.Clone(found), func(st statement) bool { return st.Certainty == core.Doubtful })
+	return len(sure) > 1 || slices.ContainsFunc(sure, statement.isTiming)
 }
 
 func isLabelled(r record) bool { return r.kinds[0] == textCell }
@@ -120,7 +124,6 @@ func isLabelled(r record) bool { return r.kinds[0] == textCell }
 // pastSettings returns the index of the first record below an instrument's
 // header, or 0. Rows such as "Samples, 128, 128" would pass for data.
 func pastSettings(records []record) int {
-	const longestHeader = 512
 	end := slices.IndexFunc(records[:min(len(records), longestHeader)], func(r record) bool {
 		return !r.isComment && r.hasValue() && !isLabelled(r)
 	})
@@ -206,8 +209,7 @@ func eraseStatements(r record) {
 // takeBeside reads settings that stand in the first rows of columns of their own,
 // as a Tektronix writes them, and empties those columns.
 func (s *survey) takeBeside() {
-	const mostRows = 64
-	head, last := s.body[:min(len(s.body), mostRows)], s.body[len(s.body)-1]
+	head, last := s.body[:min(len(s.body), besideRows)], s.body[len(s.body)-1]
 	for j := 0; j+2 < min(len(s.kinds), core.MostRoles); j++ {
 		var found []statement
 		for _, r := range head {

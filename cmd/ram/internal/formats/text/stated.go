@@ -200,16 +200,20 @@ func countsByOne(values []float64) bool {
 
 // tooCoarse reports whether times have a rate, but were printed with too few digits to show it.
 func tooCoarse(times []float64, rate float64) bool {
-	if !slices.IsSorted(times) || table.OnSomeGrid(times) {
+	// From this share of a step, rounding hides the grid or suggests a finer one.
+	const coarse = 0.4
+	if !slices.IsSorted(times) {
 		return false
 	}
-	rounding := table.Rounding(times, 0)
+	place := table.Rounding(times, 0)
+	least, most := 0.0, 0.0
 	for i, t := range times {
-		if math.Abs(t-times[0]-float64(i)/rate) > rounding {
-			return false
-		}
+		off := (t - times[0] - float64(i)/rate) / place
+		least, most = min(least, off), max(most, off)
 	}
-	return true
+	// A step of whole places needs no rounding, so there the times can show a gap.
+	places := 1 / rate / place
+	return place*rate > coarse && math.Abs(places-max(1, math.Round(places))) > 1e-6 && most-least < 1.001
 }
 
 // noteOverruled tells of a stated rate that the times, once placed, do not have.

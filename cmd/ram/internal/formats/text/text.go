@@ -15,9 +15,6 @@ import (
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats/table"
 )
 
-// surveyLines is how many lines decide a file's dialect and layout.
-const surveyLines = 1 << 12
-
 // Open surveys a file and starts to read it.
 func Open(in *core.Input, o core.Options) (core.Source, error) {
 	if hasWideLines(in, o) {

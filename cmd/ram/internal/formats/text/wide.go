@@ -19,15 +19,6 @@ import (
 // samples' size. So a plain matrix of that shape is read piece by piece. Anything
 // unusual in it is left to the ordinary reader, which starts again.
 
-const (
-	// wideLine is the length from which a line is read in pieces, and pieceBytes their size.
-	wideLine   = 1 << 16
-	pieceBytes = 1 << 15
-	// The survey sees so many fields of so many lines.
-	sampledFields = 64
-	sampledLines  = 32
-)
-
 // errUnusual hands a file to the ordinary reader.
 var errUnusual = errors.New("not a plain matrix")
 

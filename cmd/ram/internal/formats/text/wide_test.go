@@ -42,7 +42,7 @@ func checkWide(t *testing.T, text string, o core.Options) bool {
 	}
 	for k := range rows * columns {
 		a, b := got.Matrix.At(k/columns, k%columns), want.Matrix.At(k/columns, k%columns)
-		if a != b && !(cmplx.IsNaN(a) && cmplx.IsNaN(b)) {
+		if a != b && (!cmplx.IsNaN(a) || !cmplx.IsNaN(b)) {
 			t.Fatalf("value %d is %v, want %v", k, a, b)
 		}
 	}

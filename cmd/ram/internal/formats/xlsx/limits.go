@@ -41,8 +41,8 @@ func checkedParts(in *core.Input) (io.Reader, error) {
 	var total, inMemory uint64
 	for _, part := range parts {
 		size, name := min(part.UncompressedSize64, uint64(core.MaxBytes)+1), strings.ToLower(part.Name)
-		if total += size; size <= largePart ||
-			!(strings.HasPrefix(name, "xl/worksheets/sheet") || strings.Contains(name, "strings")) {
+		mayBeLarge := strings.HasPrefix(name, "xl/worksheets/sheet") || name == "xl/sharedstrings.xml"
+		if total += size; size <= largePart || !mayBeLarge {
 			inMemory += size
 		}
 	}
