@@ -64,6 +64,9 @@ func (e *estimator) restart(ctx context.Context, s *search.Search) {
 // refine runs the method Refined: the search warm-starts RAM and tells it the noise level, and the atoms of each
 // pass go back to the search.
 func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
+	if f := e.refineSky(ctx); f != nil {
+		return f, nil
+	}
 	s, array := e.choose(ctx)
 	if array != nil {
 		return e.refineImperfect(ctx, array)

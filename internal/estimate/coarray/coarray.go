@@ -5,14 +5,12 @@ package coarray
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
-	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -109,34 +107,6 @@ func (c *fitter) report(x *sources) *fit.Fit {
 	if x == nil || !c.evaluate(x) {
 		return nil
 	}
-	k := len(x.lines)
-	dual := slices.Clone(c.Raw)
-	dense.Solve(c.factor, c.Samples, dual)
-	amplitudes := c.basis.Correlate(nil, dual)
-	for i := range amplitudes {
-		amplitudes[i] = vec.Times(x.powers[i%k], amplitudes[i])
-	}
-	f := c.Assemble(x.lines, amplitudes, nil)
-	f.Exact, f.NoiseStd = false, math.Sqrt(x.noise)
 	c.linearise(x)
-	solvable := c.system.Factor(0)
-	covariance := func(i, j int) float64 {
-		if !solvable {
-			return math.NaN()
-		}
-		return c.system.Covariance(i, j) / float64(c.Snapshots)
-	}
-	for i, p := range x.powers {
-		power := c.Dims*k + i
-		u := fit.Uncertainty{RMS: math.Sqrt(p), SNR: p / x.noise}
-		u.Amplitude = math.Sqrt(covariance(power, power) / (4 * p))
-		for param := range c.Dims {
-			u.Params[param] = math.Sqrt(covariance(param*k+i, param*k+i))
-		}
-		if c.Dims == 2 {
-			u.Covariance = covariance(i, k+i)
-		}
-		f.Stated = append(f.Stated, u)
-	}
-	return f
+	return c.assemble(x, c.uncertainties(x, 1/float64(c.Snapshots)))
 }
