@@ -38,6 +38,9 @@ func (e *estimator) deepen(ctx context.Context, s *search.Search) {
 }
 
 func (e *estimator) restartIfCrowded(ctx context.Context, s *search.Search) {
+	if e.data.Dims == 2 {
+		s.Substitute(ctx)
+	}
 	if s.Crowded(e.Noise.known) {
 		e.restart(ctx, s)
 	}

@@ -67,6 +67,9 @@ func (m *Model) measure() model.Shape {
 	}
 	cells := [...]float64{Linear: 2, Planar: math.Pi * g.Aperture, Spatial: 4 * math.Pi * g.Aperture}[g.Shape]
 	s.Cells, s.Fill = 1+int(cells*g.Aperture), min(1, float64(samples)/s.Bins)
+	// The spectrum of many snapshots of noise crosses a high level √2 times as often as that of one, in each dimension.
+	// In two that is too much to pass over.
+	s.Bins *= float64(s.Dims)
 	return s
 }
 
@@ -141,7 +144,7 @@ func (m *Model) countLags() int {
 			distinct[[3]float64{math.Round(d.X), math.Round(d.Y), math.Round(d.Z)}] = true
 		}
 	}
-	return min(len(distinct)/(m.shape.Dims+1), int(math.Ceil(m.shape.Bins)))
+	return min(len(distinct)/(m.shape.Dims+1), int(math.Ceil(m.countBins())))
 }
 
 // Basis implements model.Model.

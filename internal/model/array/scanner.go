@@ -32,6 +32,17 @@ func (g *grid) points(block int) (from, to int) {
 	return block * blockPoints, min(len(g.Cosines), (block+1)*blockPoints)
 }
 
+// onRidge reports whether direction i is no peak, but has higher values on only one side.
+func (g *grid) onRidge(values []float64, i int) bool {
+	higher := 0
+	for _, j := range g.Neighbours[i] {
+		if values[j] > values[i] {
+			higher++
+		}
+	}
+	return higher > 0 && higher <= ridgeNeighbours
+}
+
 // form returns a block, in dst if it fits.
 func (g *grid) form(dst []complex128, block int) []complex128 {
 	from, to := g.points(block)
@@ -124,7 +135,8 @@ func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
 
 func (s *scanner) Polish(peaks []model.Peak) {
 	for i := range peaks {
-		peaks[i], _ = s.climb(peaks[i].At, nil)
+		jet, ratio := s.excess(peaks[i].At)
+		peaks[i], _ = s.climb(model.Peak{At: peaks[i].At, Height: ratio}, jet, nil, 0)
 	}
 }
 
@@ -137,7 +149,7 @@ func (s *scanner) lobes(at model.Point, least float64) []model.Peak {
 	s.Load(atom)
 	s.peaks = append(s.peaks[:0], model.Peak{At: at, Height: samples})
 	for _, p := range s.Peaks(nil, model.GridLoss*least*least*samples) {
-		s.ascend(p.At)
+		s.ascend(p.At, least*least*samples)
 	}
 	lobes := slices.DeleteFunc(s.peaks[1:], func(p model.Peak) bool { return p.Height < least*least*samples })
 	for i, p := range lobes {
@@ -154,29 +166,34 @@ func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model
 		s.cost = &cost{array: s.Model, level: q.Trace() / float64(s.shape.Samples)}
 	}
 	s.Load(v)
+	g, top, hinted := s.grid(), slices.Max(s.ratios), 0.0
 	s.peaks = s.peaks[:0]
-	var hinted float64
+	ascend := func(from model.Point) float64 {
+		start := s.ascend(from, min(top, (1+top)/2))
+		if len(s.peaks) > 0 {
+			top = max(top, s.peaks[len(s.peaks)-1].Height)
+		}
+		return start
+	}
 	for _, hint := range hints {
-		_, ratio := s.excess(hint.At)
-		hinted = max(hinted, ratio)
-		s.ascend(hint.At)
+		hinted = max(hinted, ascend(hint.At))
 	}
 	for _, dip := range s.dips() {
-		s.ascend(dip.At)
+		ascend(dip.At)
 	}
-	g, top := s.grid(), max(hinted, slices.Max(s.ratios))
 	for i, ratio := range s.ratios {
-		if ratio >= ratioShare*min(top, (1+top)/2) && g.IsPeak(s.ratios, i) || len(s.peaks) == 0 && i == len(s.ratios)-1 {
-			s.ascend(Point(g.Cosines[i]))
+		if ratio >= ratioShare*min(top, (1+top)/2) && g.IsPeak(s.ratios, i) {
+			ascend(Point(g.Cosines[i]))
 		}
 	}
 	// Near the optimum the ratio has flat ridges, on which the grid can merge a peak with an atom's.
-	if slices.MinFunc(s.peaks, model.ByHeight).Height < (1+settledRatio)*hinted {
-		for i, ratio := range s.ratios {
-			if ratio >= ridgeShare*top && !g.IsPeak(s.ratios, i) {
-				s.ascend(Point(g.Cosines[i]))
-			}
+	for i := 0; i < len(s.ratios) && top < (1+settledRatio)*hinted; i++ {
+		if s.ratios[i] >= ridgeShare*top && g.onRidge(s.ratios, i) {
+			ascend(Point(g.Cosines[i]))
 		}
+	}
+	if len(s.peaks) == 0 { // v is 0, or not finite
+		return append(s.peaks, model.Peak{At: Point(g.Cosines[0]), Height: top})
 	}
 	slices.SortFunc(s.peaks, model.ByHeight)
 	count, least := 1, (1+s.peaks[0].Height)/2
@@ -200,11 +217,14 @@ func (s *scanner) dips() []model.Line {
 	return dips
 }
 
-// ascend adds the peak above a point to those found, unless it is among them.
-func (s *scanner) ascend(from model.Point) {
-	if peak, twin := s.climb(from, s.peaks); twin < 0 {
+// ascend adds the peak above a point to those found, unless it is among them or plainly below floor. It returns the
+// ratio at the point.
+func (s *scanner) ascend(from model.Point, floor float64) float64 {
+	jet, ratio := s.excess(from)
+	if peak, ok := s.climb(model.Peak{At: from, Height: ratio}, jet, s.peaks, floor); ok {
 		s.peaks = append(s.peaks, peak)
 	}
+	return ratio
 }
 
 // excess returns the ratio r at a point, and the jet of (‖aᴴv‖² − r·q)/q with r and the divisor held.
@@ -216,41 +236,45 @@ func (s *scanner) excess(at model.Point) (jet model.Jet, ratio float64) {
 	return combine(jet, 1/q.Value, combine(power, -ratio, q)), ratio
 }
 
-// climb returns the peak above a point. It stops early, with that one's number, if it is about to reach a known peak,
-// and otherwise returns −1.
+// climb returns the peak above a point, given the excess there. It gives up, and reports false, if it is about to
+// reach a known peak, or one well below floor.
 //
 // Its Newton steps are on ‖aᴴv‖² − r·q, as in W. Dinkelbach, Management Science 13(7), 1967. Unlike the ratio, that
 // is smooth in a narrow dip of q.
-func (s *scanner) climb(at model.Point, known []model.Peak) (peak model.Peak, twin int) {
-	jet, ratio := s.excess(at)
+func (s *scanner) climb(p model.Peak, jet model.Jet, known []model.Peak, floor float64) (model.Peak, bool) {
+	const converged = 1e-12
 	for range climbSteps {
-		step, promise := s.uphill(at, jet, ratio)
-		next := s.Move(at, step)
-		twin = slices.IndexFunc(known, func(p model.Peak) bool {
-			return p.Height*(1+1e-12) >= ratio && s.Apart(next, p.At) < samePeak+0.2*s.Apart(next, at) &&
-				math.Abs(ratio+promise-p.Height) <= 0.3*promise+1e-10*ratio
-		})
-		if twin >= 0 {
-			return peak, twin
+		step, promise, near := s.uphill(p.At, jet, p.Height)
+		next := s.Move(p.At, step)
+		if near && p.Height+promiseMargin*promise < floor*(1-converged) {
+			return p, false
 		}
-		for ; promise > 1e-13*ratio; promise /= 4 {
-			if nextJet, nextRatio := s.excess(next); nextRatio > ratio {
-				at, jet, ratio = next, nextJet, nextRatio
+		for i := range known {
+			if math.Abs(p.Height+promise-known[i].Height) <= samePromise*promise+100*converged*p.Height &&
+				s.Apart(next, known[i].At) < samePeak+samePromise*s.Apart(next, p.At) {
+				return p, false
+			}
+		}
+		for ; promise > converged*p.Height; promise /= 4 {
+			if nextJet, ratio := s.excess(next); ratio > p.Height {
+				p, jet = model.Peak{At: next, Height: ratio}, nextJet
 				break
 			}
 			step[0], step[1] = step[0]/3, step[1]/3
-			next = s.Move(at, step)
+			next = s.Move(p.At, step)
 		}
-		if !(promise > 1e-13*ratio) {
+		if !(promise > converged*p.Height) {
 			break
 		}
 	}
-	return model.Peak{At: at, Height: ratio}, -1
+	return p, true
 }
 
 // uphill returns a step that raises a function with the given jet, and about how much by. It is Newton's along each
 // axis of the Hessian that curves down, and as long as may be along one that does not, which leaves a saddle.
-func (s *scanner) uphill(at model.Point, jet model.Jet, size float64) (step model.Point, promise float64) {
+// near says that the whole step is Newton's, and short enough to trust.
+func (s *scanner) uphill(at model.Point, jet model.Jet, size float64) (step model.Point, promise float64, near bool) {
+	near = true
 	h, axes := jet.Curvature, [][2]float64{{1, 0}, {0, 1}}[:s.shape.Dims]
 	if s.Blocked(at, model.Point{jet.Slope[0]}) != 0 {
 		axes = axes[1:]
@@ -266,8 +290,9 @@ func (s *scanner) uphill(at model.Point, jet model.Jet, size float64) (step mode
 		} else if curvature > size/(climbReach*climbReach) { // in a dip, the function turns within a short way
 			length = math.Copysign(math.Sqrt(size/curvature), slope)
 		}
+		near = near && curvature < 0 && math.Abs(length) < climbReach
 		step[0], step[1] = step[0]+length*u[0], step[1]+length*u[1]
 		promise += length * (slope + curvature*length/2)
 	}
-	return step, promise
+	return step, promise, near
 }

@@ -51,14 +51,18 @@ const (
 
 	// climbSteps bounds the Newton steps to a peak, and climbReach is the longest, in bins. Trial.
 	climbSteps, climbReach = 40, 0.25
-	// samePeak is the distance in bins within which two climbs have found one peak. Trial.
-	samePeak = 1e-4
+	// samePeak is the distance in bins within which two climbs have found one peak. samePromise is the share of its
+	// last step, and of that step's gain, within which a climb is taken to be heading for a known one. Trial.
+	samePeak, samePromise = 1e-4, 0.3
+	// promiseMargin is how many times a Newton step's gain a climb may yet make. Less is faster, and passes over
+	// peaks in the cost's dips. Trial.
+	promiseMargin = 4
 	// ratioShare is the share of the highest ratio from which a maximum on the grid is climbed. It is below
 	// model.GridLoss, since the cost varies too. Lower is surer and slower. Trial.
 	ratioShare = 0.6
 	// settledRatio is how near to the hints' ratio the highest must be for a scan to be taken as a solve's last, which
-	// also climbs from every point of the grid with ridgeShare of it. Trial.
-	settledRatio, ridgeShare = 1e-4, 0.93
+	// also climbs from the points of the grid with ridgeShare of it and at most ridgeNeighbours above them. Trial.
+	settledRatio, ridgeShare, ridgeNeighbours = 1e-4, 0.93, 2
 )
 
 // widestArray is the greatest width in wavelengths of each shape, at which a scan has about a million directions.
