@@ -56,12 +56,12 @@ func (e *estimator) describe(l model.Line, first complex128, u fit.Uncertainty) 
 		Frequency: l.At[model.Frequency], FrequencyStderr: u.Params[model.Frequency],
 		Amplitude: u.RMS * unit, AmplitudeStderr: u.Amplitude * unit,
 		Phase: cmplx.Phase(first), SNR: 10 * math.Log10(u.SNR), Angle: math.NaN(), AngleStderr: math.NaN(),
+		Azimuth: math.NaN(), AzimuthStderr: math.NaN(), Elevation: math.NaN(), ElevationStderr: math.NaN(),
 		Q: math.NaN(), QStderr: math.NaN(), EnvelopeOf: math.NaN(),
 	}
 	if e.Covariance > 0 {
 		line.Phase = math.NaN()
 	}
-	line.Azimuth, line.AzimuthStderr, line.Elevation, line.ElevationStderr = line.Angle, line.Angle, line.Angle, line.Angle
 	if e.sensors != nil {
 		e.direct(&line, l.At, u)
 		return line

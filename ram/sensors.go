@@ -8,9 +8,6 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model/array"
 )
 
-// speedOfLight is in metres a second.
-const speedOfLight = 299792458
-
 // HasPositions reports whether Positions or Circle places the sensors, in place of a line's grid.
 func (s *Settings) HasPositions() bool { return s != nil && (s.Positions != nil || s.Circle != 0) }
 
@@ -89,7 +86,7 @@ func (s *Settings) inWavelengths(sensors int) ([][]float64, error) {
 	positions := make([][]float64, len(given))
 	for m, p := range given {
 		for _, x := range p {
-			positions[m] = append(positions[m], x*s.Carrier/cmp.Or(s.Speed, speedOfLight))
+			positions[m] = append(positions[m], x*s.Carrier/cmp.Or(s.Speed, array.SpeedOfLight))
 		}
 	}
 	return positions, nil

@@ -1,6 +1,7 @@
 package ram
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -55,25 +56,32 @@ func (s *Settings) refuseForSound() error {
 		"leave it out, or give a carrier and complex snapshots", what)
 }
 
-// listen finds the sources in a sound recording.
-func (e *estimator) listen(ctx context.Context, data mat.CMatrix) error {
-	channels, length := data.Dims()
+func (e *estimator) findSound(ctx context.Context, data mat.CMatrix) (*wideband.Result, error) {
+	channels, _ := data.Dims()
 	positions, err := e.place(channels)
-	if err = errors.Join(err, e.refuseForSound()); err != nil {
-		return err
+	if err = cmp.Or(err, e.refuseForSound()); err != nil {
+		return nil, err
 	}
 	found, err := wideband.Estimate(ctx, wideband.RealPart{CMatrix: data}, wideband.Options{
 		Rate: e.Rate, Positions: positions, Speed: e.Speed, Band: e.Band, Count: e.Lines, FalseAlarm: e.FalseAlarm,
 		Gains: e.Calibration,
 	})
-	if err != nil && errors.Is(err, ctx.Err()) {
-		return err
-	} else if err != nil {
-		return fmt.Errorf("ram: %w", err)
+	if err != nil && !errors.Is(err, ctx.Err()) {
+		err = fmt.Errorf("ram: %w", err)
 	}
+	return found, err
+}
+
+// listen sets the result for a sound recording.
+func (e *estimator) listen(ctx context.Context, data mat.CMatrix) error {
+	found, err := e.findSound(ctx, data)
+	if err != nil {
+		return err
+	}
+	channels, length := data.Dims()
 	e.result = &Result{
 		Method: e.Method, Status: Converged, Length: channels, Observed: len(found.Geometry.Sensors), Snapshots: length,
-		Real: true, NoiseModel: ColouredNoise, Band: found.Band, NoiseStd: found.NoiseStd, Warnings: found.Warnings,
+		Real: true, NoiseModel: WhiteNoise, Band: found.Band, NoiseStd: found.NoiseStd, Warnings: found.Warnings,
 	}
 	e.result.ResidualNorm = found.NoiseStd * math.Sqrt(float64(e.result.Observed)*float64(length))
 	if e.ArrayError != nil && *e.ArrayError > 0 {
@@ -88,7 +96,10 @@ func (e *estimator) listen(ctx context.Context, data mat.CMatrix) error {
 
 func describeSound(g *array.Geometry, s wideband.Source) Line {
 	nan := math.NaN()
-	line := Line{Frequency: nan, FrequencyStderr: nan, Amplitude: s.Amplitude, AmplitudeStderr: nan, Phase: nan, SNR: s.SNR}
+	line := Line{
+		Frequency: nan, FrequencyStderr: nan, Amplitude: s.Amplitude, AmplitudeStderr: nan, Phase: nan, SNR: s.SNR,
+		Q: nan, QStderr: nan, EnvelopeOf: nan,
+	}
 	line.Q, line.QStderr, line.EnvelopeOf = nan, nan, nan
 	line.setBearing(s.Bearing)
 	line.addMirror(g, g.Cosines(s.Direction))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -110,7 +111,7 @@ func (r *request) check(flags *pflag.FlagSet) error {
 	if err := r.settings.Validate(); err != nil {
 		return err
 	}
-	r.reading.Stdin, r.reading.TrustShape = r.in, flags.Changed("transpose") || flags.Changed("indices")
+	r.reading.Stdin, r.reading.TrustShape = r.in, slices.ContainsFunc(statesShape, flags.Changed)
 	r.planTimes()
 	if r.settings.Covariance > 0 {
 		r.reading.Layout = formats.Covariance
@@ -119,6 +120,9 @@ func (r *request) check(flags *pflag.FlagSet) error {
 	}
 	return cmp.Or(r.checkOutputs(flags), r.checkFold(flags))
 }
+
+// statesShape lists the flags by which a user says what the rows are.
+var statesShape = []string{"transpose", "indices", "positions"}
 
 const onePart = "leave out --frame, and pick one part with --start and --count"
 
@@ -131,7 +135,8 @@ func (r *request) conflicts() []conflict {
 		{"frame", "plot-passes", "each frame has passes of its own; " + onePart},
 	}
 	if r.isArray {
-		return conflicts
+		const onGrid = "the passes are drawn against a line's grid; --verbose lists them"
+		return append(conflicts, conflict{"positions", "plot-passes", onGrid}, conflict{"circle", "plot-passes", onGrid})
 	}
 	return append(conflicts,
 		conflict{"frame", "indices", "a frame has its own grid; mark missing samples with NaN instead"},

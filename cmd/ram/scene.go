@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/spf13/pflag"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/internal/simulate"
 	"github.com/gridless-dsp/gridless/ram"
@@ -207,23 +208,7 @@ func (s *scene) draw() *simulate.Record {
 	if r.Frequencies == nil {
 		r.Frequencies = s.randomFrequencies(rng)
 	}
-	r.Amplitudes = simulate.Amplitudes(rng, s.lines, s.snapshots, simulate.Unit)
-	for k := range s.lines {
-		amplitude := complex(pick(s.amplitudes, k, 1), 0)
-		first := amplitude * cmplx.Rect(1, pick(s.phases, k, cmplx.Phase(r.Amplitudes.At(k, 0))))
-		r.Amplitudes.Set(k, 0, first)
-		for l := 1; l < s.snapshots; l++ {
-			r.Amplitudes.Set(k, l, first*r.Amplitudes.At(k, l))
-		}
-	}
-	if s.coherent {
-		for l := 1; l < s.snapshots; l++ {
-			turn := simulate.Unit(rng)
-			for k := range s.lines {
-				r.Amplitudes.Set(k, l, turn*r.Amplitudes.At(k, 0))
-			}
-		}
-	}
+	r.Amplitudes = s.drawAmplitudes(rng)
 	if s.real {
 		r.NoiseStd *= math.Sqrt2 // the real part has half the noise's power
 	}
@@ -232,6 +217,28 @@ func (s *scene) draw() *simulate.Record {
 		r.NoiseStd = s.noiseStd
 	}
 	return r
+}
+
+// drawAmplitudes returns a row of snapshots for each line.
+func (s *scene) drawAmplitudes(rng *rand.Rand) *mat.CDense {
+	all := simulate.Amplitudes(rng, s.lines, s.snapshots, simulate.Unit)
+	for k := range s.lines {
+		amplitude := complex(pick(s.amplitudes, k, 1), 0)
+		first := amplitude * cmplx.Rect(1, pick(s.phases, k, cmplx.Phase(all.At(k, 0))))
+		all.Set(k, 0, first)
+		for l := 1; l < s.snapshots; l++ {
+			all.Set(k, l, first*all.At(k, l))
+		}
+	}
+	if s.coherent {
+		for l := 1; l < s.snapshots; l++ {
+			turn := simulate.Unit(rng)
+			for k := range s.lines {
+				all.Set(k, l, turn*all.At(k, 0))
+			}
+		}
+	}
+	return all
 }
 
 func (s *scene) randomFrequencies(rng *rand.Rand) []float64 {

@@ -23,6 +23,7 @@ type simulation struct {
 	faults            faults
 	output, truthFile string
 	json              bool
+	waves             waves
 }
 
 func newSimulate(c *console) *cobra.Command {
@@ -37,6 +38,8 @@ The default is two lines half an FFT bin apart, which a periodogram shows as one
 		Example: `  ram simulate | ram estimate -
   ram simulate tones.csv --real --rate 1000 --frequencies 50,52 --length 200 --observed 120
   ram simulate array.npy --angles -20,3,8 --length 12 --snapshots 100 --noise-std 0.5
+  ram simulate circle.npy --circle 0.7 --sensors 9 --azimuths 40,55,200 --elevations 30
+  ram simulate talk.wav --circle 0.04 --sensors 6 --azimuths 80,200 --sound speech
   ram simulate paper.npy --scene example --seed 7`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -52,6 +55,7 @@ The default is two lines half an FFT bin apart, which a periodogram shows as one
 	f.SortFlags = false
 	s.addFlags(f)
 	s.addFaultFlags(f)
+	s.waves.addFlags(f)
 	f.StringVarP(&s.output, "output", "o", "", "another way to give `OUT`")
 	f.StringVar(&s.truthFile, "truth", "", "also write the truth to `FILE`, as JSON")
 	f.BoolVar(&s.json, "json", false, "print the truth as JSON")
@@ -59,6 +63,9 @@ The default is two lines half an FFT bin apart, which a periodogram shows as one
 }
 
 func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
+	if hasWaves(flags) {
+		return s.runWaves(ctx, flags)
+	}
 	if err := s.check(flags); err != nil {
 		return err
 	}
@@ -72,17 +79,9 @@ func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
 	series := s.spoil(record)
 	truth := s.truthOf(record)
 	truth.Outliers = s.faultyRows(record, series)
-	text := truth.table()
-	if s.json {
-		text = encode(truth, "  ")
-	}
-	if s.truthFile != "" {
-		if err := writeFile(ctx, s.truthFile, func(w io.Writer) error {
-			_, err := io.WriteString(w, encode(truth, "  "))
-			return err
-		}); err != nil {
-			return err
-		}
+	text, err := s.saveTruth(ctx, truth, truth.table())
+	if err != nil {
+		return err
 	}
 	if s.faults.needsTable() {
 		return s.writeTable(ctx, series, text)
@@ -91,6 +90,25 @@ func (s *simulation) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if flags.Changed("rate") {
 		info.Rate = s.rate
 	}
+	return s.deliver(ctx, data, info, text)
+}
+
+// saveTruth writes the truth to its file, if it has one, and returns the text to print: the table, or JSON.
+func (s *simulation) saveTruth(ctx context.Context, truth any, table string) (text string, err error) {
+	if text = table; s.json {
+		text = encode(truth, "  ")
+	}
+	if s.truthFile != "" {
+		err = writeFile(ctx, s.truthFile, func(w io.Writer) error {
+			_, err := io.WriteString(w, encode(truth, "  "))
+			return err
+		})
+	}
+	return text, err
+}
+
+// deliver writes the data, and prints the truth.
+func (s *simulation) deliver(ctx context.Context, data *mat.CDense, info formats.Info, text string) error {
 	if s.output == "" {
 		return errors.Join(s.write(s.messages, text+"\n", true),
 			formats.WriteCSV(cancelableWriter{ctx, s.out}, data, info))
@@ -105,8 +123,16 @@ func (s *simulation) checkFiles() error {
 	if s.output == "-" {
 		s.output = ""
 	}
+	var inputs []string
+	if s.waves.positionsFile != "" {
+		inputs = append(inputs, s.waves.positionsFile)
+	}
+	check := formats.CheckSave
+	if s.writesWAV() {
+		check = formats.CheckOutput
+	}
 	if s.output != "" {
-		if err := formats.CheckSave(s.output); err != nil {
+		if err := check(s.output, inputs...); err != nil {
 			return err
 		}
 	}
@@ -116,7 +142,7 @@ func (s *simulation) checkFiles() error {
 	case s.output != "" && resolve(s.truthFile) == resolve(s.output):
 		return fmt.Errorf("the data and --truth would both go to %s; give each a file of its own", s.output)
 	}
-	return formats.CheckOutput(s.truthFile)
+	return formats.CheckOutput(s.truthFile, inputs...)
 }
 
 // onGrid returns a record's data with rows of NaN where none was observed.

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,24 +29,36 @@ func (t *tableReporter) whole(r *ram.Result) string {
 		columns := t.columns(slices.ContainsFunc(r.Lines, func(l ram.Line) bool { return len(l.Aliases) > 0 }))
 		rows := make([][]string, len(r.Lines))
 		for k, l := range r.Lines {
-			rows[k] = cells(columns, l)
+			rows[k] = cells(columns, forPeople(r, l))
 		}
 		text += "\n" + layOut(headings(columns), rows) + "\n"
 	}
 	if t.CenterFrequency != 0 && !t.isArray {
 		text += "Frequencies are offsets from " + t.centre() + ".\n"
 	}
-	text += t.remarks(r)
+	if text += t.remarks(r); t.isArray && r.Real {
+		text += fmt.Sprintf("Levels are those of the sound from %.4g to %.4g Hz.\n", r.Band[0], r.Band[1])
+	}
 	if isFinite(r.NoiseStd) {
 		text += fmt.Sprintf("Noise deviation %.3g, residual norm %.3g.\n", r.NoiseStd, r.ResidualNorm)
 	}
 	return text + summary(r) + "\n"
 }
 
+// forPeople gives the amplitude of a sound three digits, since it has no standard error to be rounded by.
+func forPeople(r *ram.Result, l ram.Line) ram.Line {
+	if r.Real && math.IsNaN(l.Frequency) {
+		l.Amplitude, _ = strconv.ParseFloat(strconv.FormatFloat(l.Amplitude, 'g', 3, 64), 64)
+	}
+	return l
+}
+
 // title says what was found in what.
 func (a axes) title(r *ram.Result) string {
 	found, row, col := "line", "complex sample", "channel"
-	if a.isArray {
+	if a.isArray && r.Real {
+		found, row, col = "source", "channel", "sample"
+	} else if a.isArray {
 		found, row, col = "source", "sensor", "snapshot"
 	} else if r.Real {
 		row = "real sample"
@@ -57,6 +70,8 @@ func (a axes) title(r *ram.Result) string {
 	text += " from " + count(r.Observed, row)
 	if a.Uneven {
 		text += " at uneven times"
+	} else if math.IsNaN(a.spacing) && r.Observed < r.Length {
+		text += fmt.Sprintf(" of %d", r.Length)
 	} else if r.Observed+len(r.Outliers) < r.Length {
 		text += fmt.Sprintf(" on a grid of %d", r.Length)
 	}
@@ -112,7 +127,8 @@ func (t *tableReporter) frame(frame ram.Frame) string {
 		text.WriteString(alignRight(names, t.widths))
 	}
 	for _, l := range frame.Result.Lines {
-		text.WriteString(alignRight(slices.Concat(leading, cells(columns, l)), t.widths))
+		row := cells(columns, forPeople(frame.Result, l))
+		text.WriteString(alignRight(slices.Concat(leading, row), t.widths))
 	}
 	if status := frame.Result.Status; !status.Complete() {
 		text.WriteString(alignRight(append(leading, "("+outcome(status)+")"), t.widths))

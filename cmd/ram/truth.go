@@ -40,9 +40,7 @@ func (s *scene) truthOf(r *simulate.Record) truth {
 	if s.isArray {
 		t.Rate, t.Spacing = 0, s.spacing
 	}
-	for _, gain := range s.gains {
-		t.Gains = append(t.Gains, [2]float64{real(gain), imag(gain)})
-	}
+	t.Gains = s.trueGains()
 	for k, f := range r.Frequencies {
 		norm := 0.0
 		for l := range t.Snapshots {
@@ -61,6 +59,13 @@ func (s *scene) truthOf(r *simulate.Record) truth {
 	}
 	slices.SortFunc(t.Lines, func(a, b trueLine) int { return cmp.Compare(a.Frequency, b.Frequency) })
 	return t
+}
+
+func (s *scene) trueGains() (parts [][2]float64) {
+	for _, gain := range s.gains {
+		parts = append(parts, [2]float64{real(gain), imag(gain)})
+	}
+	return parts
 }
 
 func (t truth) table() string {

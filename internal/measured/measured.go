@@ -12,7 +12,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridless-dsp/gridless/internal/fileio"
 	"github.com/gridless-dsp/gridless/internal/simulate"
 )
 
@@ -66,7 +65,7 @@ func (r Recording) Read(folder string) ([][]float64, error) {
 
 // Station is the covariance of a radio telescope's antennas.
 type Station struct {
-	Covariance *mat.CDense
+	Covariance mat.CMatrix
 	Snapshots  int
 	// Positions are in metres east, north and up, and Carrier in hertz.
 	Positions [][]float64
@@ -92,6 +91,16 @@ func LOFAR(folder string) (*Station, error) {
 		}
 		s.Positions = append(s.Positions, p)
 	}
-	s.Covariance, err = fileio.ReadNPY(filepath.Join(folder, "measured/lofar.npy"))
-	return s, err
+	file, err := os.ReadFile(filepath.Join(folder, "measured/lofar.npy"))
+	if err != nil {
+		return nil, err
+	}
+	// After a line of header, the values go down the columns.
+	_, body, _ := bytes.Cut(file, []byte("\n"))
+	values := make([]complex128, len(s.Positions)*len(s.Positions))
+	if _, err := binary.Decode(body, binary.LittleEndian, values); err != nil {
+		return nil, fmt.Errorf("lofar.npy: %w", err)
+	}
+	s.Covariance = mat.NewCDense(len(s.Positions), len(s.Positions), values).T()
+	return s, nil
 }

@@ -8,6 +8,9 @@ import (
 
 const degrees = 180 / math.Pi
 
+// SpeedOfLight is in metres a second.
+const SpeedOfLight = 299792458
+
 // Toward returns the unit direction at an azimuth, from +x towards +y, and an elevation from the xy plane, in degrees.
 func Toward(azimuth, elevation float64) r3.Vec {
 	sinA, cosA := math.Sincos(azimuth / degrees)
@@ -41,7 +44,7 @@ func (g *Geometry) Visible(v r3.Vec) r3.Vec {
 func (g *Geometry) Direction(v r3.Vec) r3.Vec {
 	v = g.Visible(v)
 	u := r3.Add(r3.Add(r3.Scale(v.X, g.Axes[0]), r3.Scale(v.Y, g.Axes[1])), r3.Scale(v.Z, g.Axes[2]))
-	if g.Shape == Spatial {
+	if g.Shape == Spatial || r3.Norm2(v) > 1-horizonWidth {
 		return u
 	}
 	return r3.Add(u, r3.Scale(math.Sqrt(max(0, 1-r3.Norm2(v))), g.Axes[g.Shape]))
@@ -113,25 +116,27 @@ func (g *Geometry) angles(v r3.Vec) (first, second float64) {
 	if g.Shape == Linear {
 		return degrees * math.Asin(max(-1, min(1, v.X))), 0
 	}
-	return anglesOf(g.Direction(v))
+	return Angles(g.Direction(v))
 }
 
-// anglesOf undoes Toward. Rounding error gives a source on +x, or overhead, the azimuth 0 and not 360°.
-func anglesOf(u r3.Vec) (azimuth, elevation float64) {
+// Angles undoes Toward. Rounding error gives a source on +x, or overhead, the azimuth 0 and not 360°.
+func Angles(u r3.Vec) (azimuth, elevation float64) {
 	if elevation = degrees * math.Atan2(u.Z, math.Hypot(u.X, u.Y)); math.Abs(u.Y) < onAxis && u.X > -onAxis {
 		return 0, elevation
 	}
 	return math.Mod(degrees*math.Atan2(u.Y, u.X)+360, 360), elevation
 }
 
+// Level reports whether the array is flat, and near enough to the xy plane for its sides to be above and below.
+func (g *Geometry) Level() bool { return g.Shape == Planar && math.Hypot(g.Axes[2].X, g.Axes[2].Y) <= level }
+
 // Mirror returns the direction on the other side of a flat array that has the cosines v too. It reports false for
 // a level array, whose mirror images differ only in the sign of the elevation, and for a direction in the plane.
 func (g *Geometry) Mirror(v r3.Vec) (Bearing, bool) {
 	u, normal, nan := g.Direction(v), g.Axes[2], math.NaN()
 	height := r3.Dot(u, normal)
-	azimuth, elevation := anglesOf(r3.Sub(u, r3.Scale(2*height, normal)))
-	tilted := math.Hypot(normal.X, normal.Y) > level
-	return Bearing{nan, nan, azimuth, nan, elevation, nan}, g.Shape == Planar && tilted && height > upright
+	azimuth, elevation := Angles(r3.Sub(u, r3.Scale(2*height, normal)))
+	return Bearing{nan, nan, azimuth, nan, elevation, nan}, g.Shape == Planar && !g.Level() && height > upright
 }
 
 // deviations returns the semi-axes of a covariance's ellipse. An infinite or undefined one spans all directions.
