@@ -26,7 +26,7 @@ func toward(azimuth, elevation float64) direction {
 	return direction{Azimuth: azimuth, Elevation: elevation}
 }
 
-func locate(t *testing.T, data mat.CMatrix, settings ram.Settings) *ram.Result {
+func doa(t *testing.T, data mat.CMatrix, settings ram.Settings) *ram.Result {
 	t.Helper()
 	result, err := ram.DOA(t.Context(), data, &settings)
 	if err != nil || !result.Status.Complete() {
@@ -70,7 +70,7 @@ func TestThreeSourcesAtEachLayout(t *testing.T) {
 		var errors, bounds float64
 		right := count(runs, func(rng *rand.Rand) bool {
 			w := layout.Three(rng, false)
-			result := locate(t, w.Data, ram.Settings{Positions: w.Positions})
+			result := doa(t, w.Data, ram.Settings{Positions: w.Positions})
 			for k, bound := range w.Bound() {
 				_, miss := w.Sources[k].Nearest(directionsOf(result.Lines))
 				across := bound.Azimuth * math.Cos(w.Sources[k].Elevation*math.Pi/180)
@@ -81,7 +81,7 @@ func TestThreeSourcesAtEachLayout(t *testing.T) {
 		counts := func(draw func(*rand.Rand) *simulate.Waves) int {
 			return count(runs, func(rng *rand.Rand) bool {
 				w := draw(rng)
-				return len(locate(t, w.Data, ram.Settings{Positions: w.Positions}).Lines) == len(w.Sources)
+				return len(doa(t, w.Data, ram.Settings{Positions: w.Positions}).Lines) == len(w.Sources)
 			})
 		}
 		coherent := counts(func(rng *rand.Rand) *simulate.Waves { return layout.Three(rng, true) })
@@ -96,7 +96,7 @@ func TestStandardErrorsAreTheBound(t *testing.T) {
 	for _, layout := range simulate.Layouts {
 		w := layout.Three(simulate.NewRand(1), false)
 		w.NoiseStd = 0.01
-		result := locate(t, w.Observe(simulate.NewRand(2), 200).Data, ram.Settings{Positions: w.Positions})
+		result := doa(t, w.Observe(simulate.NewRand(2), 200).Data, ram.Settings{Positions: w.Positions})
 		for k, bound := range w.Bound() {
 			i, _ := w.Sources[k].Nearest(directionsOf(result.Lines))
 			l := result.Lines[i]
@@ -110,16 +110,13 @@ func TestStandardErrorsAreTheBound(t *testing.T) {
 func TestAwkwardDirectionsAreFoundOnce(t *testing.T) {
 	sources := []direction{toward(0, 30), toward(130, 0), toward(0, 90), toward(250, 0)}
 	for _, layout := range simulate.Layouts {
-		if strings.HasPrefix(layout.Name, "L") {
-			continue // whose arms hold too few sensors for four sources near their ends
-		}
 		positions := layout.Positions(simulate.NewRand(1))
 		for _, method := range []ram.Method{ram.Refined, ram.RAM} {
 			noisy := wavesAt(1, positions, 0.03, 50, sources...)
-			requireDirections(t, locate(t, noisy.Data, ram.Settings{Positions: positions, Method: method}), sources, 4)
+			requireDirections(t, doa(t, noisy.Data, ram.Settings{Positions: positions, Method: method}), sources, 4)
 
 			exact := wavesAt(1, positions, 0, 5, sources...)
-			result := locate(t, exact.Data, ram.Settings{Positions: positions, Method: method, Noise: ram.NoiseStd(0)})
+			result := doa(t, exact.Data, ram.Settings{Positions: positions, Method: method, Noise: ram.NoiseStd(0)})
 			if requireDirections(t, result, sources, 0.01); result.Lines[1].Azimuth != 0 {
 				t.Errorf("%s, %s: the azimuths 0 are not first: %v", layout.Name, method, directionsOf(result.Lines))
 			}
@@ -147,8 +144,8 @@ func TestPositionsOnAGridGiveWhatIndicesGive(t *testing.T) {
 			sources = append(sources, toward(90-angle, 0))
 		}
 		data := wavesAt(1, positions, 0.3, 1000, sources...).Data
-		got := locate(t, data, ram.Settings{Positions: positions}).Lines
-		want := locate(t, data, ram.Settings{Indices: c.indices, Spacing: c.spacing}).Lines
+		got := doa(t, data, ram.Settings{Positions: positions}).Lines
+		want := doa(t, data, ram.Settings{Indices: c.indices, Spacing: c.spacing}).Lines
 		if len(want) != len(sources) || !slices.EqualFunc(got, want, func(a, b ram.Line) bool {
 			return math.Abs(a.Angle-b.Angle) < 0.01*b.AngleStderr && math.Abs(a.AngleStderr/b.AngleStderr-1) < 0.02 &&
 				math.Abs(a.Phase-b.Phase) < 1e-3 && matches(a.Aliases, b.Aliases, 0.01) && math.IsNaN(a.Azimuth)
@@ -161,11 +158,11 @@ func TestPositionsOnAGridGiveWhatIndicesGive(t *testing.T) {
 func TestTurningTheArrayTurnsTheAnswer(t *testing.T) {
 	for _, layout := range simulate.Layouts {
 		w := layout.Three(simulate.NewRand(2), false)
-		want := directionsOf(locate(t, w.Data, ram.Settings{Positions: w.Positions}).Lines)
+		want := directionsOf(doa(t, w.Data, ram.Settings{Positions: w.Positions}).Lines)
 		for i := range want {
 			want[i].Azimuth += 37
 		}
-		requireDirections(t, locate(t, w.Data, ram.Settings{Positions: simulate.Turned(w.Positions, 37)}), want, 0.01)
+		requireDirections(t, doa(t, w.Data, ram.Settings{Positions: simulate.Turned(w.Positions, 37)}), want, 0.01)
 	}
 }
 
@@ -185,7 +182,7 @@ func TestDirectionsThatCannotBeToldApartAreListed(t *testing.T) {
 		"wall": {wall, toward(60, -20), []direction{toward(300, -20)}},
 	} {
 		data := wavesAt(1, c.positions, 0.001, 20, c.others[0]).Data
-		result := locate(t, data, ram.Settings{Positions: c.positions})
+		result := doa(t, data, ram.Settings{Positions: c.positions})
 		requireDirections(t, result, []direction{c.source}, 0.1)
 		var aliases []ram.Line
 		for i, azimuth := range result.Lines[0].AliasAzimuths {
@@ -200,21 +197,21 @@ func TestDirectionsThatCannotBeToldApartAreListed(t *testing.T) {
 func TestEveryFormOfTheSameCircle(t *testing.T) {
 	sources := []direction{toward(40, 30), toward(200, 50)}
 	w := wavesAt(1, simulate.Circle(9, 0.7), 0.1, 200, sources...)
-	plain := locate(t, w.Data, ram.Settings{Circle: 0.7})
+	plain := doa(t, w.Data, ram.Settings{Circle: 0.7})
 	requireDirections(t, plain, sources, 0.3)
 	gains := simulate.Amplitudes(simulate.NewRand(2), 9, 1, simulate.Unit).RawCMatrix().Data
 	miscalibrated := mapped(w.Data, func(i, _ int, v complex128) complex128 { return gains[i] * v })
 	for _, result := range []*ram.Result{
-		locate(t, covarianceOf(w.Data), ram.Settings{Circle: 0.7, Covariance: 200}),
-		locate(t, w.Data, ram.Settings{Circle: 0.35, Carrier: 2 * 299792458}),
-		locate(t, w.Data, ram.Settings{Positions: simulate.Circle(9, 2.1), Carrier: 500, Speed: 1500}),
-		locate(t, miscalibrated, ram.Settings{Circle: 0.7, Calibration: gains}),
+		doa(t, covarianceOf(w.Data), ram.Settings{Circle: 0.7, Covariance: 200}),
+		doa(t, w.Data, ram.Settings{Circle: 0.35, Carrier: 2 * 299792458}),
+		doa(t, w.Data, ram.Settings{Positions: simulate.Circle(9, 2.1), Carrier: 500, Speed: 1500}),
+		doa(t, miscalibrated, ram.Settings{Circle: 0.7, Calibration: gains}),
 	} {
 		requireDirections(t, result, directionsOf(plain.Lines), 1e-3)
 	}
 
-	gap := mapped(w.Data, func(i, _ int, v complex128) complex128 { return map[bool]complex128{true: cmplx.NaN(), false: v}[i == 3] })
-	filled := locate(t, gap, ram.Settings{Circle: 0.7, KeepSignal: true})
+	w.Data.Set(3, 0, cmplx.NaN())
+	filled := doa(t, w.Data, ram.Settings{Circle: 0.7, KeepSignal: true})
 	w.NoiseStd = 0
 	if e := relativeError(filled.Signal, w.Observe(simulate.NewRand(1), 200).Data); e > 0.05 || filled.Observed != 8 {
 		t.Errorf("with a sensor missing, the signal errs by %g from %d sensors", e, filled.Observed)
@@ -227,7 +224,7 @@ func TestAnImperfectCircleGrowsNoGhosts(t *testing.T) {
 	right := count(runs, func(rng *rand.Rand) bool {
 		w := wavesAt(rng.Uint64(), simulate.Circle(9, 0.7), 0.1, 500, sources...)
 		w.ObserveWith(rng, 500, simulate.Flaws{Gain: 0.05, Phase: 5})
-		result := locate(t, w.Data, ram.Settings{Circle: 0.7})
+		result := doa(t, w.Data, ram.Settings{Circle: 0.7})
 		return sees(result.Lines, sources, 4) && result.ArrayError > 0.04 && result.ArrayError < 0.2
 	})
 	if right < runs-1 {
@@ -241,7 +238,7 @@ func TestMoreUncorrelatedSourcesThanSensorsInAPlane(t *testing.T) {
 	for k := range 6 {
 		sources = append(sources, toward(60*float64(k), 45*float64(k%2)))
 	}
-	result := locate(t, wavesAt(1, positions, 0.3, 5000, sources...).Data, ram.Settings{Positions: positions})
+	result := doa(t, wavesAt(1, positions, 0.3, 5000, sources...).Data, ram.Settings{Positions: positions})
 	requireDirections(t, result, sources, 6)
 }
 
@@ -266,13 +263,15 @@ func TestSourcesStandOutOfAFaintSky(t *testing.T) {
 	for i := range 24 {
 		covariance.Set(i, i, covariance.At(i, i)+complex(0.7+0.6*rng.Float64(), 0))
 	}
-	result := locate(t, covariance, ram.Settings{Positions: positions, Covariance: 1e7})
+	result := doa(t, covariance, ram.Settings{Positions: positions, Covariance: 1e7})
 	requireWarning(t, result, "more directions")
 	requireDirections(t, &ram.Result{Lines: strongest(result, 3)}, sources, 1)
-	if l := strongest(result, 1)[0]; math.Abs(l.Amplitude/math.Sqrt(0.02)-1) > 0.1 {
-		t.Errorf("the amplitude is %g, want %g", l.Amplitude, math.Sqrt(0.02))
+	for _, l := range strongest(result, 3) {
+		if math.Abs(l.Amplitude/math.Sqrt(0.02)-1) > 0.1 {
+			t.Errorf("an amplitude is %g, want %g", l.Amplitude, math.Sqrt(0.02))
+		}
 	}
-	requireDirections(t, locate(t, covariance, ram.Settings{Positions: positions, Covariance: 1e7, Lines: 3}), sources, 1)
+	requireDirections(t, doa(t, covariance, ram.Settings{Positions: positions, Covariance: 1e7, Lines: 3}), sources, 1)
 }
 
 func strongest(result *ram.Result, n int) []ram.Line {
@@ -288,7 +287,7 @@ func TestLOFARSeesItsThreeSources(t *testing.T) {
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	result := locate(t, s.Covariance, ram.Settings{Positions: s.Positions, Carrier: s.Carrier, Covariance: s.Snapshots})
+	result := doa(t, s.Covariance, ram.Settings{Positions: s.Positions, Carrier: s.Carrier, Covariance: s.Snapshots})
 	for _, source := range s.Sources {
 		if _, miss := source.Nearest(directionsOf(strongest(result, 5))); miss > 1.2 {
 			t.Errorf("%v is %.2f° from the nearest of the five strongest", source, miss)
@@ -302,7 +301,7 @@ func TestTwoNoisesWholeAndInFrames(t *testing.T) {
 	data := simulate.Matrix(scene.Record(rng))
 	settings := ram.Settings{Positions: scene.Positions, Rate: scene.Rate, Band: [2]float64{500, 6000}}
 	want := []direction{toward(scene.Sources[0].Azimuth, 20), toward(scene.Sources[1].Azimuth, 20)}
-	whole := locate(t, data, settings)
+	whole := doa(t, data, settings)
 	if requireDirections(t, whole, want, 3); whole.Band != settings.Band || !whole.Real {
 		t.Errorf("got %+v", whole)
 	}
@@ -317,8 +316,8 @@ func TestTwoNoisesWholeAndInFrames(t *testing.T) {
 	if err != nil || frames != 2 {
 		t.Errorf("got %d frames, %v", frames, err)
 	}
-	requireWarning(t, locate(t, data, ram.Settings{}), "mirror image")
-	requireWarning(t, locate(t, data, ram.Settings{Positions: simulate.Circle(4, 0.3)}), "mirror image")
+	requireWarning(t, doa(t, data, ram.Settings{}), "mirror image")
+	requireWarning(t, doa(t, data, ram.Settings{Positions: simulate.Circle(4, 0.3)}), "mirror image")
 }
 
 func TestTheBeamPeaksAtALoneSource(t *testing.T) {

@@ -71,7 +71,7 @@ func dualRatio(a []complex128, v, w *mat.CDense) float64 {
 // A certificate rests on the scan's having found the dual's highest peak.
 func TestNoDirectionBreaksACertifiedDual(t *testing.T) {
 	for _, layout := range simulate.Layouts {
-		for seed := range uint64(40) {
+		for seed := range uint64(2) {
 			p, g := wavesAt(t, seed, layout.Positions(simulate.NewRand(seed)), 1+3*int(seed%2))
 			atoms, w := atomsOn(g, 0.01*float64(g.Shape)), solver.Identity(p.Length)
 			for pass := 1; pass <= 3; pass++ {

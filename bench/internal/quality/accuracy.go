@@ -44,6 +44,9 @@ func Groups() (names []string) {
 	for _, g := range seriesGroups {
 		names = append(names, g.name)
 	}
+	for _, g := range directionGroups {
+		names = append(names, g.name)
+	}
 	return names
 }
 
@@ -77,7 +80,7 @@ func (s Sweep) Accuracy(ctx context.Context, out *report.Report, chosen []string
 			}
 		}
 	}
-	return nil
+	return s.checkDirections(ctx, table, chosen)
 }
 
 func shareOf(name string, passes func(run) bool, target report.Target) figure {

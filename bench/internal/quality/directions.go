@@ -15,6 +15,21 @@ import (
 	"github.com/gridless-dsp/gridless/ram"
 )
 
+// directionGroups are the parts of Accuracy for sensors with positions.
+var directionGroups = []struct {
+	name  string
+	check func(Sweep, context.Context, *report.Table) error
+}{{"arrays", Sweep.layouts}, {"sky", Sweep.sky}, {"sound", Sweep.sounds}}
+
+func (s Sweep) checkDirections(ctx context.Context, table *report.Table, chosen []string) (err error) {
+	for _, g := range directionGroups {
+		if err == nil && slices.Contains(chosen, g.name) {
+			err = g.check(s, ctx, table)
+		}
+	}
+	return err
+}
+
 // sighting is one method's answer for one draw at an array that is not linear.
 type sighting struct {
 	truth          *simulate.Waves

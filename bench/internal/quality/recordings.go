@@ -15,8 +15,8 @@ import (
 	"github.com/gridless-dsp/gridless/ram"
 )
 
-// Listen returns the result for a recording at measured.Rate.
-func Listen(ctx context.Context, rows, positions [][]float64) (*ram.Result, error) {
+// listen returns the result for a recording at measured.Rate.
+func listen(ctx context.Context, rows, positions [][]float64) (*ram.Result, error) {
 	return ram.DOA(ctx, simulate.Matrix(rows), &ram.Settings{Positions: positions, Rate: measured.Rate})
 }
 
@@ -55,7 +55,7 @@ func (s Sweep) sounds(ctx context.Context, table *report.Table) error {
 	misses, err := onAllCores(ctx, s.Runs, func(ctx context.Context, i int) ([]float64, error) {
 		rng := simulate.NewRand(s.Seed + uint64(i))
 		scene := simulate.TwoNoises(rng, measured.Square)
-		result, err := Listen(ctx, scene.Record(rng), scene.Positions)
+		result, err := listen(ctx, scene.Record(rng), scene.Positions)
 		if err != nil || len(result.Lines) != 2 {
 			return nil, err
 		}
@@ -97,7 +97,7 @@ func checkRecordings(ctx context.Context, table *report.Table, name string, limi
 		if err != nil {
 			return orAbsent(table, name, err)
 		}
-		result, err := Listen(ctx, rows, r.Positions)
+		result, err := listen(ctx, rows, r.Positions)
 		if err != nil {
 			return err
 		}

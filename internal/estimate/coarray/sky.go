@@ -22,9 +22,10 @@ import (
 func Sky(ctx context.Context, d *fit.Data, t detect.Test) *fit.Fit {
 	c, m := newPairFitter(d), d.Samples
 	values, penalty := float64(m*(m-1)), -math.Log(detect.New(d, t).Chance)
+	floor := tuning.ExactShare * vec.Energy(c.observed)
 	score := func(x *sources) float64 {
 		missing := float64(max(0, t.Lines-len(x.lines)))
-		return values/2*math.Log(max(x.cost, d.Negligible*d.Total)) + penalty*float64(len(x.lines)) + values*values*missing
+		return values/2*math.Log(max(x.cost, floor)) + penalty*float64(len(x.lines)) + values*values*missing
 	}
 	most := max(t.Lines, min(tuning.SkySources, int(values)/tuning.SkyValues/(d.Dims+1)))
 	best := &sources{noise: d.Total / float64(m*d.Snapshots)}

@@ -160,5 +160,8 @@ func (a *Array) shown(plain *fit.Fit) bool {
 
 func (a *Array) small() bool { return a.variances.error < tuning.MostError*tuning.MostError }
 
-// outnumbered reports whether a perfect array with more sources than sensors explains the data too.
-func (a *Array) outnumbered(ctx context.Context) bool { return coarray.Explains(ctx, a.data, a.test) }
+// outnumbered reports whether a perfect array with more sources than sensors explains the data too. In two
+// dimensions that search costs many times the rest, so it needs a signal of some rank to suggest it.
+func (a *Array) outnumbered(ctx context.Context) bool {
+	return (a.data.Dims == 1 || tuning.SensorsPerSource*a.rank > a.data.Samples) && coarray.Explains(ctx, a.data, a.test)
+}
