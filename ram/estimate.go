@@ -52,6 +52,7 @@ type estimator struct {
 	// problem and hypothesis describe the reduced data and its noise, and screen is nil if outliers are kept.
 	problem    *estimate.Problem
 	hypothesis *estimate.Hypothesis
+	memory     estimate.Memory
 	screen     *screen
 	// groups numbers the settings' groups from 0.
 	groups []int

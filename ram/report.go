@@ -37,7 +37,7 @@ func (e *estimator) report(f *fit.Fit) {
 		if e.data.Moves(f.Lines[i]) {
 			e.describeShape(&line, f.Lines[i], uncertainties[i])
 		}
-		line.Certified = len(e.result.Passes) > 0 && !e.data.Moves(f.Lines[i])
+		line.Certified = len(e.result.Passes) > 0 && h.Checked(f.Lines[i])
 		e.result.Lines = append(e.result.Lines, line)
 	}
 	if e.Method == Refined && !e.isArray && f.Stated == nil {

@@ -26,7 +26,7 @@ func (e *estimator) searchSeries(ctx context.Context) error {
 				e.deepen(ctx, white.Searcher)
 			}))
 		}
-		if e.screen == nil || round == tuning.OutlierRounds || ctx.Err() != nil {
+		if e.screen == nil || round == tuning.OutlierRounds || round > 1 && e.data.Spent() > 1 || ctx.Err() != nil {
 			return nil
 		}
 		changed, minor := e.screen.review(e)
@@ -84,8 +84,8 @@ func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 	p := &estimate.Problem{
 		Model: atoms.search, Dictionary: atoms.dictionary, Real: e.real, Values: e.reduced.values, Snapshots: e.snapshots,
 		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Errors: pick(e.Errors, e.rows), Groups: pick(e.groups, e.rows),
-		Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
-		Colour:   map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
+		Memory: &e.memory, Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
+		Colour: map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
 	}
 	if e.Method != Refined {
 		p.Test.Lines = 0

@@ -1,9 +1,12 @@
 package ram
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
+	"strings"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -35,23 +38,31 @@ func (e *estimator) markEnvelopes(f *fit.Fit, order []int) {
 	if f.Exact || len(f.Lines) < tuning.LeastRun {
 		return
 	}
+	var runs []detect.Run
 	for _, lines := range detect.Runs(e.data, f) {
-		if len(lines) < tuning.LeastRun {
-			continue
+		if len(lines) >= tuning.LeastRun {
+			runs = append(runs, detect.Describe(e.data, f, lines))
 		}
-		run := detect.Describe(e.data, f, lines)
+	}
+	energies := e.data.Energies(f)
+	slices.SortFunc(runs, func(a, b detect.Run) int { return cmp.Compare(energies[b.Main], energies[a.Main]) })
+	var tones []string
+	for _, run := range runs {
 		at := slices.Index(order, run.Main)
-		if !run.Modulated || at < 0 {
+		if !run.Modulated || at < 0 || !math.IsNaN(e.result.Lines[at].EnvelopeOf) {
 			continue
 		}
 		main := &e.result.Lines[at]
 		main.FrequencyStderr = math.Hypot(main.FrequencyStderr, run.Wander*e.Rate)
-		for n, i := range order {
-			if n != at && slices.Contains(lines, i) {
+		for _, i := range run.Sidebands(e.data, f) {
+			if n := slices.Index(order, i); n >= 0 && math.IsNaN(e.result.Lines[n].EnvelopeOf) {
 				e.result.Lines[n].EnvelopeOf = main.Frequency
 			}
 		}
-		e.warn("the tone at frequency %.6g is gated, wavers or loses phase, and %d lines beside it only describe that; "+
-			"follow it in shorter frames", main.Frequency, len(lines)-1)
+		tones = append(tones, fmt.Sprintf("%.6g", main.Frequency))
+	}
+	if len(tones) > 0 {
+		e.warn("the tone at frequency %s is gated, wavers or loses phase, and lines beside it only describe that; "+
+			"follow it in shorter frames", strings.Join(tones[:min(len(tones), 6)], ", and that at "))
 	}
 }

@@ -95,7 +95,11 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 	}
 	process, _ := h.likelihood(f).AddWalks(ctx, h.Process)
 	next := h.problem.try(ctx, process, 0, kept)
-	if next == nil || h.problem.Colour != Coloured && next.evidence() > h.evidence()+2*h.Typical(f)/f.Variance {
+	if next == nil {
+		return nil
+	}
+	if h.problem.Colour != Coloured && next.evidence() > h.evidence()+h.doubt()+h.Typical(f)/f.Variance/2 {
+		next.Release()
 		return nil
 	}
 	next.improve(ctx)
@@ -104,6 +108,29 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 		return nil
 	}
 	return next.tryTrend(ctx).tryMarginal(ctx)
+}
+
+// colourEarly returns the hypothesis of coloured noise if a long record's spectrum falls so plainly, all the way
+// through its lowest bins, that a search under white noise would only spend long on false lines. Otherwise it is nil.
+func (h *Hypothesis) colourEarly(ctx context.Context) *Hypothesis {
+	if h.Samples < tuning.ManySamples || !h.problem.mayColour(h) || !h.falls() {
+		return nil
+	}
+	if h.Sketch(ctx); !h.falls() {
+		return nil
+	}
+	coloured := h.colour(ctx)
+	if coloured != nil && !coloured.suffices(h) {
+		coloured.Release()
+		return nil
+	}
+	return coloured
+}
+
+// falls reports whether the screen promises a unit of deviance for each pair of values that it covers.
+func (h *Hypothesis) falls() bool {
+	gain, _ := h.Screen(h.Kept(), nil)
+	return gain > tuning.ScreenBins*float64(h.Parts*h.Snapshots)
 }
 
 // idle reports whether the walks explain next to nothing of the best fit's residual, and were not asked for.
@@ -161,6 +188,9 @@ func (h *Hypothesis) refit(ctx context.Context, f *fit.Fit, by float64, recounte
 // alternate fits the noise and searches for lines in turn, until the noise settles.
 func (h *Hypothesis) alternate(ctx context.Context) *Hypothesis {
 	for round := 0; round < tuning.NoiseRounds && h.Process.Params() > 0 && !h.Best().Exact; round++ {
+		if round > 0 && h.Spent() > 1 {
+			break
+		}
 		next := h.refit(ctx, h.Best(), 1, len(h.Kept().Lines) != h.started)
 		if next == nil {
 			break
@@ -178,7 +208,7 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 		turns := h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) + math.Abs(line.At[model.Drift])*h.Aperture[model.Drift]*4
 		return !line.Held && line.At != model.Point{} && turns < tuning.SlowLine
 	})
-	if h.problem.TrendTerms > 0 || len(fast) == len(lines) && h.Process.Walks == nil {
+	if h.problem.TrendTerms > 0 || len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
 		return h
 	}
 	// Complex data has no offset unless it is found, and a polynomial here has no constant.
@@ -197,7 +227,8 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 			break
 		}
 	}
-	if best != nil && best.evidence() < h.evidence()+h.Typical(h.Best())/h.Best().Variance {
+	// A slow line may have been standing in for part of another, which a search will put back.
+	if best != nil && best.evidence() < h.evidence()+float64(len(lines)-len(fast))*h.Typical(h.Best())/h.Best().Variance {
 		best.improve(ctx)
 		best = best.alternate(ctx)
 	}
@@ -207,7 +238,7 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 // tryMarginal removes or adds one line at a time with the noise fitted again, which makes the test one of profile
 // likelihoods. A line lowers the noise that is fitted beside it, and a peak raises it, so each confirms itself.
 func (h *Hypothesis) tryMarginal(ctx context.Context) *Hypothesis {
-	for move := 0; move < tuning.NoiseMoves && h.Lines == 0; move++ {
+	for move := 0; move < tuning.NoiseMoves && h.Lines == 0 && h.Spent() < 1; move++ {
 		before := h
 		for _, lines := range h.marginalChanges(ctx) {
 			if f := h.Fit(ctx, lines, tuning.Rough); f != nil && f.Unresolved < 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/trend"
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 	"github.com/gridless-dsp/gridless/internal/model/damped"
@@ -65,6 +66,7 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 		test.Lines++
 	}
 	h.Searcher = search.New(p.newData(samples, atoms), test)
+	h.Failures = &p.Memory.failures
 	return h
 }
 
@@ -83,7 +85,7 @@ func (h *Hypothesis) samples(values []complex128) fit.Samples {
 		first = 0
 	}
 	return fit.Samples{
-		Values: values, Snapshots: p.Snapshots, White: p.Colour == White,
+		Values: values, Snapshots: p.Snapshots, White: p.Colour == White, Meter: &p.Memory.meter,
 		Trend: slices.Concat(h.polynomials.Columns(first), p.offsets.Columns()), Level: p.TrendTerms > 0,
 	}
 }
@@ -188,13 +190,14 @@ func (h *Hypothesis) Dictionary() model.Dictionary { return h.dictionary }
 
 // View returns a search that holds the best steady lines, on data that RAM's model suits: steady lines on the rows of
 // Dictionary, in white noise. That is the hypothesis's own search, unless the noise has random walks or some lines
-// decay or drift; their best estimates are then taken away.
+// decay or drift, or are too many; their best estimates are then taken away.
 func (h *Hypothesis) View() *search.Search {
 	best, p := h.Best(), h.problem
-	if h.Process.Walks == nil && !slices.ContainsFunc(best.Lines, h.Moves) {
+	checked := h.checked(best)
+	if h.Process.Walks == nil && !slices.Contains(checked, false) {
 		return h.Searcher
 	}
-	steady := h.Select(best, func(line int) bool { return !h.Moves(best.Lines[line]) })
+	steady := h.Select(best, func(line int) bool { return checked[line] })
 	values := h.whitePart(best)
 	for at, r := range h.Residual(steady) {
 		values[at] += p.Values[at] - r
@@ -204,6 +207,28 @@ func (h *Hypothesis) View() *search.Search {
 	view := search.New(p.newData(samples, h.dictionary), detect.Test{FalseAlarm: h.FalseAlarm})
 	view.Adopt(steady)
 	return view
+}
+
+// checked says which of a fit's lines RAM is to see: the strongest steady ones. It sets the other steady ones aside.
+func (h *Hypothesis) checked(f *fit.Fit) []bool {
+	checked, atoms := make([]bool, len(f.Lines)), 0
+	most := min(tuning.CheckedAtoms, max(tuning.LeastChecked, tuning.CheckedValues/len(h.Raw)))
+	h.Aside = nil
+	for _, i := range fit.Ranked(len(f.Lines), f.Strength) {
+		switch line := f.Lines[i]; {
+		case h.Moves(line):
+		case atoms < most || line.Held:
+			checked[i], atoms = true, atoms+h.Atoms(line)
+		default:
+			h.Aside = append(h.Aside, line)
+		}
+	}
+	return checked
+}
+
+// Checked reports whether a line is among those that View held.
+func (h *Hypothesis) Checked(line model.Line) bool {
+	return !h.Moves(line) && !model.Near(h.Space, line.At, h.Aside, 0.1)
 }
 
 // whitePart returns the best estimate of the white part of a fit's noise: its variance times C⁻¹r.

@@ -3,12 +3,15 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
+	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/trend"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -51,6 +54,9 @@ type Problem struct {
 	Errors []float64
 	Groups []int
 
+	// Memory, if set, is shared with earlier problems of the same record.
+	Memory *Memory
+
 	sampling noise.Sampling
 	offsets  trend.Offsets
 	held     []model.Line
@@ -58,11 +64,18 @@ type Problem struct {
 	hasOffset bool
 }
 
+// Memory is what the searches of one record share: their work so far, and the changes that failed.
+type Memory struct {
+	meter    fit.Meter
+	failures search.Failures
+}
+
 // ErrKnown says that the known lines cannot be fitted.
 var ErrKnown = errors.New("the known frequencies are too many, or too close to each other or to the trend, " +
 	"for these samples to tell them apart")
 
 func (p *Problem) prepare() {
+	p.Memory = cmp.Or(p.Memory, new(Memory))
 	p.held, p.hasOffset = nil, p.Real && !p.Textbook && p.TrendTerms == 0 && !slices.Contains(p.Known, 0)
 	if m := p.Model.Shape().Samples; (p.Test.Lines+1)*(2*p.Snapshots+1) >= m*p.Snapshots && p.Test.Lines > 0 {
 		p.hasOffset = false // the count asked for leaves it no room
@@ -135,6 +148,10 @@ func (p *Problem) Start(ctx context.Context) (*Hypothesis, error) {
 // Search returns the hypothesis that explains the samples best, given the one from Start, which it may release.
 // deepen searches further under white noise, at a cost that coloured noise would make great and futile.
 func (h *Hypothesis) Search(ctx context.Context, deepen func(*Hypothesis)) *Hypothesis {
+	if early := h.colourEarly(ctx); early != nil {
+		early.meetCount(ctx)
+		return early.over(h)
+	}
 	h.Improve(ctx)
 	h = h.alternate(ctx)
 	coloured := h.colour(ctx)

@@ -97,8 +97,8 @@ type Gram struct {
 	Plain, Mixed, Derived []complex128
 	// Complete says that all three are set, so that Derive has nothing to do.
 	Complete bool
-	// Approximate says that they are only near the true ones, so that amplitudes need iteration. A Basis sets it
-	// only if it may be true.
+	// Approximate says that they are only near the true ones, so that amplitudes need iteration. A caller sets it
+	// to allow that, and so may a Basis whose exact matrices would cost too much.
 	Approximate bool
 }
 

@@ -28,13 +28,12 @@ type Detector struct {
 	*fit.Data
 	Test
 	// Chance is the false-alarm rate at one place.
-	Chance    float64
-	quantiles map[[3]float64]float64
+	Chance float64
 }
 
 // New returns the detector for some data.
 func New(d *fit.Data, t Test) *Detector {
-	return &Detector{Data: d, Test: t, Chance: t.FalseAlarm / Trials(d.Shape, t.FalseAlarm), quantiles: map[[3]float64]float64{}}
+	return &Detector{Data: d, Test: t, Chance: t.FalseAlarm / Trials(d.Shape, t.FalseAlarm)}
 }
 
 // Trials returns the number of independent values that cross a high level as often as a scan does: about 3 for each
@@ -51,12 +50,12 @@ func Trials(s model.Shape, falseAlarm float64) float64 {
 // quantile returns the energy, in variances, that a line with so many unknown amplitudes must remove. The variance
 // is estimated with the given degrees of freedom, which are +Inf if it is known.
 func (d *Detector) quantile(unknowns int, freedom float64) float64 {
-	return d.upper(unknowns, freedom, d.Chance)
+	return noise.UpperQuantile(float64(unknowns), freedom, d.Chance)
 }
 
 // paramQuantile is quantile for one optional parameter, which takes no search.
 func (d *Detector) paramQuantile(freedom float64) float64 {
-	return d.upper(1, freedom, tuning.ParamChance*d.FalseAlarm)
+	return noise.UpperQuantile(1, freedom, tuning.ParamChance*d.FalseAlarm)
 }
 
 // optional returns the number of a line's optional parameters. A decay that makes the line wide counts for less: no
@@ -67,16 +66,6 @@ func (d *Detector) optional(line model.Line) float64 {
 		count -= 1 - max(tuning.WideShare, 1/d.Width(model.Point{model.Decay: decay}))
 	}
 	return count
-}
-
-func (d *Detector) upper(unknowns int, freedom, chance float64) float64 {
-	key := [3]float64{float64(unknowns), freedom, chance}
-	value, ok := d.quantiles[key]
-	if !ok {
-		value = noise.UpperQuantile(key[0], freedom, chance)
-		d.quantiles[key] = value
-	}
-	return value
 }
 
 // local returns the degrees of freedom of the noise's level at one frequency. Each parameter of its spectrum adds

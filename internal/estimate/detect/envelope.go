@@ -128,13 +128,18 @@ func Describe(d *fit.Data, f *fit.Fit, lines []int) Run {
 	}
 	r.Misfit *= energies[r.Main] / (e.main + 1e-300)
 	if len(lines) >= tuning.LeastRun {
-		r.Modulated, r.Wander = e.modulation()
+		var share float64
+		share, r.Wander = e.modulation()
+		// Modes do not grow, and the more lines there are, the less likely their beats are to favour one kind.
+		grows := slices.ContainsFunc(lines, func(i int) bool { return f.Lines[i].At[model.Decay] < 0 })
+		r.Modulated = grows || share < tuning.ModulationShare*float64(min(len(lines), 5)-2)
 	}
 	return r
 }
 
 // modulation compares how much the envelope changes along itself and across itself, from one time to the next.
-func (e envelope) modulation() (modulated bool, wander float64) {
+// It returns the ratio of the lesser to the greater.
+func (e envelope) modulation() (share, wander float64) {
 	var along, turn, squares, energy float64
 	for n := 1; n < len(e.times); n++ {
 		step := e.times[n] - e.times[n-1]
@@ -147,5 +152,23 @@ func (e envelope) modulation() (modulated bool, wander float64) {
 		along, turn, squares, energy = along+change*change, turn+weight*angle, squares+weight*angle*angle, energy+weight
 	}
 	across := squares - turn*turn/energy
-	return min(along, across) < tuning.ModulationShare*max(along, across), math.Sqrt(squares/energy) / (2 * math.Pi)
+	return min(along, across) / max(along, across), math.Sqrt(squares/energy) / (2 * math.Pi)
+}
+
+// Sidebands returns the lines of a modulated run but its main one, and any others that are near and weak enough to be
+// sidelobes of its edges. Those fall as 1/π for each bin, and the test sees only some of them.
+func (r Run) Sidebands(d *fit.Data, f *fit.Fit) (lines []int) {
+	energies, main := d.Energies(f), model.Point{f.Lines[r.Main].At[model.Frequency]}
+	var reach float64
+	for _, i := range r.Lines {
+		reach = max(reach, d.Apart(main, model.Point{f.Lines[i].At[model.Frequency]}))
+	}
+	for i, line := range f.Lines {
+		bins := d.Apart(main, model.Point{line.At[model.Frequency]})
+		sidelobe := !line.Held && bins < 4*max(reach, tuning.RunGap) && energies[i]*bins*bins < 4*energies[r.Main]
+		if i != r.Main && (sidelobe || slices.Contains(r.Lines, i)) {
+			lines = append(lines, i)
+		}
+	}
+	return lines
 }

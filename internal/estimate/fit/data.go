@@ -2,6 +2,7 @@
 package fit
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -22,6 +23,8 @@ type Samples struct {
 	Level bool
 	// White says that the noise is white, so that no floor is measured.
 	White bool
+	// Meter, if set, is shared with other Data of the same samples.
+	Meter *Meter
 }
 
 // Data is some samples and the workspace for fitting them. It is not safe for concurrent use.
@@ -39,6 +42,7 @@ type Data struct {
 
 	trend        nuisance
 	level, white bool
+	meter        *Meter
 	fitter       fitter
 	scanner      model.Scanner
 	loaded       *Fit // whose residual the scanner holds
@@ -53,6 +57,7 @@ func NewData(s Samples) *Data {
 		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, level: s.Level, white: s.White,
 		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
 	}
+	d.meter = cmp.Or(s.Meter, new(Meter))
 	d.fitter.reset(d)
 	if len(s.Trend) > 0 {
 		d.trend = newNuisance(s.Trend, d.Samples)
@@ -102,8 +107,11 @@ func (d *Data) Freedom(lines []model.Line) float64 {
 }
 
 // MostLines is the most lines that leave the residual some freedom.
-func (d *Data) MostLines() int {
-	return min(tuning.MaxLines, (int(d.Freedom(nil))-1)/(2*d.Snapshots+d.Dims+d.Forced.Count()))
+func (d *Data) MostLines() int { return min(tuning.MaxLines, d.Identifiable()) }
+
+// Identifiable is MostLines without its limit.
+func (d *Data) Identifiable() int {
+	return (int(d.Freedom(nil)) - 1) / (2*d.Snapshots + d.Dims + d.Forced.Count())
 }
 
 // Moves reports whether a line decays or drifts, or is free to.

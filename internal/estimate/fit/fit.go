@@ -32,6 +32,8 @@ type Fit struct {
 	// running into each other, with amplitudes that cancel.
 	Unresolved int
 	Cancelling bool
+	// Redundant lists such a line for each block of a large fit.
+	Redundant []int
 	// Doubtful lists the lines that a close neighbour might stand in for.
 	Doubtful []int
 	// SplitGains estimates, for each line, the energy that splitting it would remove. Gains does so for each of its

@@ -34,36 +34,40 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		return nil
 	}
 	lines, damping := slices.Clone(start), newton.Damping{Value: 1e-9, Least: 1e-9, Restart: 1e-3, Most: 1e4}
+	if w.gram.Approximate { // its energy is no more precise than this
+		effort.Gain = max(effort.Gain, tuning.IterationGain)
+	}
 	var energy, longest float64
-	try := func(step []float64, promise float64) newton.Verdict {
-		if promise < effort.Gain*energy/freedom || promise < 1e-14*energy {
+	try := func(damping float64) newton.Verdict {
+		var promise float64
+		var ok bool
+		if promise, longest, ok = w.propose(lines, damping); !ok {
+			return newton.Rejected
+		}
+		if promise < effort.Gain*energy/freedom || promise < 1e-14*energy || slices.Equal(w.trial, lines) {
 			return newton.Converged
 		}
-		if longest = w.propose(lines, step); slices.Equal(w.trial, lines) {
-			return newton.Converged
-		}
-		if w.evaluate(y, w.trial) && w.energy < energy {
+		if w.evaluateStep(y, w.trial) && w.energy < energy {
 			return newton.Accepted
 		}
 		return newton.Rejected
 	}
 	for step, limit := 0, effort.Steps; ; step++ {
-		if reuseFisher {
-			w.differentiate()
-		} else {
-			w.linearise()
-		}
+		w.linearise(reuseFisher)
 		if energy = w.energy; step >= limit || ctx.Err() != nil || energy < 1e-31*d.Total {
 			break
 		}
-		if !w.system.Descend(&damping, try) {
-			if !slices.Equal(w.lines, lines) && w.evaluate(y, lines) {
-				w.linearise()
+		if !damping.Descend(try) {
+			if !slices.Equal(w.lines, lines) && w.evaluateStep(y, lines) {
+				w.linearise(false)
 			}
 			break
 		}
 		reuseFisher = longest < tuning.TinyStep && !reuseFisher
 		copy(lines, w.trial)
+		if w.gram.Approximate && energy-w.energy < effort.Gain*energy/freedom { // its promises may be empty
+			limit = step
+		}
 		if w.energy < energy/2 { // the residual is collapsing, so see it through
 			limit = min(limit+1, tuning.CollapseFactor*effort.Steps)
 		}
@@ -84,8 +88,19 @@ func (w *fitter) listUnknowns() {
 	}
 }
 
-// linearise sets the Gauss-Newton system at the last lines evaluated.
-func (w *fitter) linearise() {
+// linearise sets the Gauss-Newton system at the last lines evaluated, or with reuseFisher its descent direction alone.
+func (w *fitter) linearise(reuseFisher bool) {
+	w.basis.Moments(&w.moments, w.residual)
+	w.charge(w.layout.Atoms)
+	if reuseFisher && len(w.blocks) == 0 {
+		w.differentiate()
+		return
+	}
+	w.share()
+	w.parts(func(part *fitter, _ []int) { part.formFisher() })
+}
+
+func (w *fitter) formFisher() {
 	slopes, k := w.layout.Slopes, len(w.layout.Atoms)
 	n := len(slopes)
 	w.basis.Derive(&w.gram)
@@ -123,10 +138,9 @@ func (w *fitter) isFixed(i int) bool {
 	return !(w.lines[u.line].Free &^ w.Blocked(w.lines[u.line].At, direction)).Has(u.param)
 }
 
-// differentiate sets the descent direction alone.
+// differentiate sets the descent direction from the moments.
 func (w *fitter) differentiate() {
 	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
-	w.basis.Moments(&w.moments, w.residual)
 	w.system.Descent = vec.Zeros(w.system.Descent, len(w.unknowns))
 	for j, s := range w.layout.Slopes {
 		for l := range len(w.amplitudes) / k {
@@ -135,31 +149,42 @@ func (w *fitter) differentiate() {
 	}
 }
 
-// propose sets the trial lines, and returns the step's longest part in bins. No line may land on an edge.
-func (w *fitter) propose(lines []model.Line, step []float64) (longest float64) {
-	w.steps = vec.Zeros(w.steps, len(lines))
-	for i, u := range w.unknowns {
-		unit := w.Aperture[u.param] / w.Width(lines[u.line].At)
-		reach := tuning.Reach / unit
-		w.steps[u.line][u.param] = max(-reach, min(reach, step[i]))
-		longest = max(longest, math.Abs(step[i])*unit)
-	}
+// propose sets the trial lines by a damped step from those last linearised. It returns the fall that the step promises
+// and its longest part in bins, or false if there is no such step. No line may land on an edge.
+func (w *fitter) propose(lines []model.Line, damping float64) (promise, longest float64, ok bool) {
+	w.steps, ok = vec.Zeros(w.steps, len(lines)), true
+	w.parts(func(part *fitter, members []int) {
+		step, fall := part.system.Step(damping)
+		promise, ok = promise+fall, ok && step != nil
+		for i, change := range step {
+			line, param := members[part.unknowns[i].line], part.unknowns[i].param
+			unit := w.Aperture[param] / w.Width(lines[line].At)
+			reach := tuning.Reach / unit
+			w.steps[line][param], longest = max(-reach, min(reach, change)), max(longest, math.Abs(change)*unit)
+		}
+	})
 	w.trial = append(w.trial[:0], lines...)
 	for i, line := range lines {
 		if w.trial[i].At = w.Move(line.At, w.steps[i]); line.Free == 0 || w.Atoms(w.trial[i]) != w.Atoms(line) {
 			w.trial[i] = line
 		}
 	}
-	return longest
+	return promise, longest, ok
 }
 
 // finish copies out the linearised state.
 func (w *fitter) finish(lines []model.Line) *Fit {
 	f := w.newFit(lines, w.toLines(w.layout, lines, w.amplitudes), slices.Clone(w.residual))
-	f.SplitGains = w.splitGains()
-	if w.checkResolved(f); w.Optional != 0 {
-		f.Gains = w.paramGains()
+	if f.SplitGains = make([]float64, len(lines)); w.Optional != 0 {
+		f.Gains = make([]model.Point, len(lines))
 	}
+	w.parts(func(part *fitter, members []int) {
+		part.splitGains(f, members)
+		part.checkResolved(f, members)
+		if w.Optional != 0 {
+			part.paramGains(f, members)
+		}
+	})
 	w.finished = f
 	return f
 }

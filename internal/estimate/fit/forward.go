@@ -24,6 +24,7 @@ func (d *Data) Candidates(f *Fit, lines []model.Line) *Candidates {
 	w := &d.fitter
 	basis := d.basisOf(slices.Concat(f.Lines, lines))
 	owners := basis.Layout().Owners
+	w.gram.Approximate = false
 	if w.formGram(); w.gram.Approximate {
 		return nil
 	}

@@ -37,6 +37,13 @@ type fitter struct {
 	moments                                    model.Moments
 	correction, mixed, projected, outer, spare []complex128
 	gradient                                   []float64
+
+	// blocks is empty unless the matrices above are left to them.
+	blocks, spareBlocks []*block
+	blockBasis          model.Basis
+	// all counts from 0, and count is the number of lines.
+	all   []int
+	count int
 }
 
 // unknown is a parameter of a line, and the slope of the line's own atom along it.
@@ -44,26 +51,35 @@ type unknown struct{ line, param, slope int }
 
 func (w *fitter) reset(d *Data) {
 	w.Data, w.basis, w.lines, w.finished = d, d.Model.Basis(w.basis), w.lines[:0], nil
-	w.gram.Approximate = false
 }
 
 // evaluate fits the amplitudes of some lines to y, which must be free of trend, by the normal equations. It fails
 // if the lines are too close for double precision.
 func (w *fitter) evaluate(y []complex128, lines []model.Line) bool {
+	w.blocks, w.count, w.amplitudes = w.blocks[:0], len(lines), w.amplitudes[:0]
+	if w.divides(lines) {
+		w.partition(lines)
+	}
+	return w.evaluateStep(y, lines)
+}
+
+// evaluateStep is evaluate for the same lines a step further on. They keep their blocks, and any iteration starts
+// from their last amplitudes.
+func (w *fitter) evaluateStep(y []complex128, lines []model.Line) bool {
 	w.lines, w.finished, w.data = w.lines[:0], nil, &y[0]
 	w.basis.Set(lines)
-	w.formGram()
-	k := len(w.layout.Atoms)
-	if !dense.Cholesky(w.factor, k) {
-		return false
-	}
-	for i := range k {
-		if pivot := real(w.factor[i*k+i]); pivot*pivot < tuning.LeastPivot*w.atomEnergy(i) {
+	w.charge(w.basis.Layout().Atoms)
+	if w.gram.Approximate = len(w.blocks) > 0; w.gram.Approximate {
+		if !w.factorBlocks(lines) {
 			return false
 		}
+	} else if w.formGram(); !w.factorGram() {
+		return false
 	}
-	w.amplitudes = w.basis.Correlate(w.amplitudes, y)
-	dense.Solve(w.factor, k, w.amplitudes)
+	if len(w.amplitudes) == 0 || !w.gram.Approximate {
+		w.amplitudes = w.basis.Correlate(w.amplitudes, y)
+		w.solve(w.amplitudes)
+	}
 	w.residual = w.basis.Residual(w.residual, y, w.amplitudes)
 	w.trend.remove(w.residual)
 	if w.energy = vec.Energy(w.residual); w.gram.Approximate {
@@ -80,25 +96,43 @@ func (w *fitter) formGram() {
 	w.layout = w.basis.Layout()
 	w.basis.Gram(&w.gram)
 	w.factor = append(w.factor[:0], w.gram.Plain...)
-	if w.TrendTerms == 0 {
+	switch {
+	case w.TrendTerms == 0:
 		return
-	}
-	if w.basis.Moments(&w.overlap, w.trend.values); w.gram.Approximate {
-		clear(w.overlap.Storage) // exact terms could make an approximate matrix indefinite
+	case w.gram.Approximate: // exact terms could make it indefinite
+		w.overlap.Cut(w.layout, w.Dims, w.TrendTerms)
+		clear(w.overlap.Storage)
+	default:
+		w.basis.Moments(&w.overlap, w.trend.values)
 	}
 	w.removeOverlap(w.factor, w.overlap.Plain, w.overlap.Plain)
 }
 
+// factorGram factors that matrix, and reports whether its atoms are independent enough.
+func (w *fitter) factorGram() bool {
+	k := len(w.layout.Atoms)
+	if !dense.Cholesky(w.factor, k) {
+		return false
+	}
+	for i := range k {
+		if pivot := real(w.factor[i*k+i]); pivot*pivot < tuning.LeastPivot*w.atomEnergy(i) {
+			return false
+		}
+	}
+	return true
+}
+
 // iterate finishes the amplitudes by conjugate gradients, with the approximate Gram matrix as their preconditioner.
 func (w *fitter) iterate() {
-	const maxSteps, gain = 30, 1e-3 // in variances
+	const maxSteps = 30
 	var direction, gradient []complex128
 	for step, last := 0, 0.0; step < maxSteps; step++ {
 		gradient = w.basis.Correlate(gradient, w.residual)
 		w.correction = append(w.correction[:0], gradient...)
-		dense.Solve(w.factor, len(w.layout.Atoms), w.correction)
+		w.solve(w.correction)
+		w.charge(w.layout.Atoms)
 		promise := real(vec.Dot(gradient, w.correction))
-		if !(promise > gain*w.energy/float64(len(w.residual))) {
+		if !(promise > max(tuning.IterationGain*w.energy/float64(len(w.residual)), 1e-24*w.Total)) {
 			return
 		}
 		if step > 0 {
@@ -164,6 +198,13 @@ func (d *Data) Contributions(f *Fit) []float64 {
 	if !slices.Equal(w.lines, f.Lines) && !w.revisit(f) {
 		return f.contributions
 	}
+	novelty := w.novelty()
+	w.parts(func(part *fitter, members []int) { part.contribute(f, members, novelty) })
+	return f.contributions
+}
+
+// contribute sets the contributions and the energies of the lines that a fitter has of a fit.
+func (w *fitter) contribute(f *Fit, members []int, novelty float64) {
 	k := len(w.layout.Atoms)
 	w.spare = vec.Resize(w.spare, k*k)
 	dense.InverseFactor(w.spare, w.factor, k)
@@ -173,16 +214,16 @@ func (d *Data) Contributions(f *Fit) []float64 {
 		}
 		return sum
 	}
-	for i := range f.Lines {
-		own := real(inverse(i, i))
-		f.energies[i] = f.Strength(i) * w.atomEnergy(i) / float64(d.Atoms(f.Lines[i]))
-		f.contributions[i] = f.Strength(i) / own
+	for i, line := range members {
+		own, strength := real(inverse(i, i)), f.Strength(line)
+		contribution := strength / own
 		if j := w.twin(i); j != i { // the same form for a 2×2 block, whose two amplitudes are conjugates
 			cross := inverse(i, j)
-			f.contributions[i] = (own*f.Strength(i) - vec.Inner(f.squares(i), cross)) / (2 * (own*own - vec.Abs2(cross)))
+			contribution = (own*strength - vec.Inner(f.squares(line), cross)) / (2 * (own*own - vec.Abs2(cross)))
 		}
+		f.contributions[line] = novelty * contribution
+		f.energies[line] = strength * w.atomEnergy(i) / float64(w.Atoms(w.lines[i]))
 	}
-	return f.contributions
 }
 
 // Energies returns about the energy that each line of a fit has by itself.
@@ -201,7 +242,7 @@ func (f *Fit) squares(line int) (sum complex128) {
 
 // GramFactor returns the Cholesky factor of AᴴA for a fit's lines, valid until the next fit, or nil if it has none.
 func (d *Data) GramFactor(f *Fit) []complex128 {
-	if len(f.Lines) == 0 || !d.fitter.revisit(f) {
+	if len(f.Lines) == 0 || !d.fitter.revisit(f) || d.fitter.gram.Approximate {
 		return nil
 	}
 	return d.fitter.factor

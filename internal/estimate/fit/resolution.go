@@ -24,11 +24,11 @@ func (w *fitter) neighbour(line int) (atom int, gap float64) {
 
 // checkResolved examines each line that has a close neighbour. It is resolved if its amplitude, and its distance
 // from the neighbour, exceed two standard errors.
-func (w *fitter) checkResolved(f *Fit) {
-	factored, worst := false, math.Inf(1)
-	for i := range f.Lines {
+func (w *fitter) checkResolved(f *Fit, members []int) {
+	factored, worst, unresolved, cancels := false, math.Inf(1), -1, false
+	for i, line := range members {
 		j, gap := w.neighbour(i)
-		if gap > 1 || f.Lines[i].Held {
+		if gap > 1 || w.lines[i].Held {
 			continue
 		}
 		factored = factored || w.factorAnyhow()
@@ -37,20 +37,25 @@ func (w *fitter) checkResolved(f *Fit) {
 		absurd := !f.Exact && (own > tuning.AbsurdExcess*joint || own > 4*tuning.CancellingExcess*w.Total)
 		certainty := 0.0
 		if !absurd {
-			certainty = w.certainty(f, i, gap)
+			certainty = w.certainty(f, i, f.Strength(line), gap)
 		}
 		if certainty > tuning.BeyondDoubt {
 			continue
 		}
-		if f.Doubtful = append(f.Doubtful, i); certainty > tuning.Resolved {
+		if f.Doubtful = append(f.Doubtful, line); certainty > tuning.Resolved {
 			continue
 		}
 		cancelling := absurd || gap < tuning.CancellingGap || own > tuning.CancellingExcess*joint
-		if cancelling && !f.Cancelling || cancelling == f.Cancelling && gap < worst {
-			f.Unresolved, f.Cancelling, worst = i, cancelling, gap
-			if other := w.layout.Owners[j]; f.Strength(other) < f.Strength(i) && !f.Lines[other].Held {
-				f.Unresolved = other
+		if cancelling && !cancels || cancelling == cancels && gap < worst {
+			unresolved, cancels, worst = line, cancelling, gap
+			if other := members[w.layout.Owners[j]]; f.Strength(other) < f.Strength(line) && !f.Lines[other].Held {
+				unresolved = other
 			}
+		}
+	}
+	if unresolved >= 0 {
+		if f.Redundant = append(f.Redundant, unresolved); cancels || !f.Cancelling {
+			f.Unresolved, f.Cancelling = unresolved, cancels
 		}
 	}
 }
@@ -68,19 +73,19 @@ func (w *fitter) pairEnergies(i, j int) (own, joint float64) {
 }
 
 // certainty returns the lesser of a line's amplitude and its distance from its neighbour, in standard errors.
-func (w *fitter) certainty(f *Fit, line int, gap float64) float64 {
+func (w *fitter) certainty(f *Fit, line int, strength, gap float64) float64 {
 	variance := f.Variance
 	if w.Floor.Coloured() {
-		variance = w.Floor.At(f.Lines[line].At)
+		variance = w.Floor.At(w.lines[line].At)
 	}
 	var scatter float64 // in squared bins
 	for p := range w.Dims {
-		unit := w.Aperture[p] / w.Width(f.Lines[line].At)
+		unit := w.Aperture[p] / w.Width(w.lines[line].At)
 		scatter += w.system.Variance(w.own[line][p]) * unit * unit / float64(w.Dims)
 	}
 	amplitude, _ := w.amplitudeVariance(line)
 	// Close lines err in opposite directions, or together; either way twice one line's error bounds that of their distance.
-	return min(gap/(2*math.Sqrt(variance*scatter)), math.Sqrt(f.Strength(line)/float64(w.Snapshots)/(variance*amplitude)))
+	return min(gap/(2*math.Sqrt(variance*scatter)), math.Sqrt(strength/float64(w.Snapshots)/(variance*amplitude)))
 }
 
 // Alias is a line of a fit, and another place where it would fit about as well.

@@ -9,9 +9,8 @@ import (
 
 // splitGains is a score test. Two close lines span a′ and a″ as well as a, so it adds up the residual's energy along
 // those. For evenly spread samples, the part of a″ outside a has the energy 0.8·‖a‖²·(mean ω²)².
-func (w *fitter) splitGains() []float64 {
+func (w *fitter) splitGains(f *Fit, members []int) {
 	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
-	gains := make([]float64, len(w.lines))
 	for i, line := range w.lines {
 		for p := range w.Dims {
 			j, spread := p*k+i, math.Pi*math.Pi*w.Aperture[p]*w.Aperture[p]/3
@@ -21,10 +20,9 @@ func (w *fitter) splitGains() []float64 {
 			for l := range len(w.amplitudes) / k {
 				second += vec.Abs2(moment(l)) / energy
 			}
-			gains[i] += float64(w.Atoms(line)) * (first + second)
+			f.SplitGains[members[i]] += float64(w.Atoms(line)) * (first + second)
 		}
 	}
-	return gains
 }
 
 // curvature returns the residual's moment in each snapshot along the part of a line's a″ that lies outside a and a′,
@@ -47,9 +45,9 @@ func (w *fitter) curvature(line, p int) (moment func(snapshot int) complex128, e
 
 // paramGains is a score test for each line's decay and drift, or where they are free Wald's test. A decay turns the
 // slope of the frequency by a right angle, and a drift the curvature.
-func (w *fitter) paramGains() []model.Point {
+func (w *fitter) paramGains(f *Fit, members []int) {
 	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
-	gains, factored := make([]model.Point, len(w.lines)), false
+	factored := false
 	for i, line := range w.lines {
 		moment, energy := w.curvature(i, model.Frequency)
 		var decay, drift float64
@@ -58,13 +56,13 @@ func (w *fitter) paramGains() []model.Point {
 			decay, drift = decay+imag(s*w.moments.First[l*n+i]), drift+imag(s*moment(l))
 		}
 		scale := float64(w.Atoms(line)) / (model.RowEnergy(w.amplitudes, i, k) + 1e-300)
-		gains[i] = model.Point{0, scale * decay * decay / (math.Abs(real(w.projected[i*n+i])) + 1e-300), scale * drift * drift / energy}
+		gains := &f.Gains[members[i]]
+		*gains = model.Point{0, scale * decay * decay / (math.Abs(real(w.projected[i*n+i])) + 1e-300), scale * drift * drift / energy}
 		for p := model.Decay; p <= model.Drift; p++ {
 			if line.Free.Has(p) {
 				factored = factored || w.factorAnyhow()
-				gains[i][p] = line.At[p] * line.At[p] / (w.system.Variance(w.own[i][p]) + 1e-300)
+				gains[p] = line.At[p] * line.At[p] / (w.system.Variance(w.own[i][p]) + 1e-300)
 			}
 		}
 	}
-	return gains
 }

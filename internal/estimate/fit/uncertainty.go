@@ -42,37 +42,42 @@ func (d *Data) Uncertainties(f *Fit, noiseStd float64) []Uncertainty {
 		if len(out) == 0 || !w.revisit(f) {
 			return out
 		}
-		w.linearise()
+		w.linearise(false)
 	}
-	if w.system.Scale(func(i int) bool { return !f.Lines[w.unknowns[i].line].Free.Has(w.unknowns[i].param) }); !w.system.Factor(0) {
-		return out
-	}
-	for i, variance := range variances {
-		w.describe(&out[i], f, i, variance)
-	}
+	novelty := w.novelty()
+	w.parts(func(part *fitter, members []int) {
+		part.system.Scale(func(i int) bool { return !part.lines[part.unknowns[i].line].Free.Has(part.unknowns[i].param) })
+		if !part.system.Factor(0) {
+			return
+		}
+		for i, line := range members {
+			if added := part.describe(&out[line], i, variances[line]/novelty); f.SplitGains != nil {
+				// Least squares takes some noise into every snapshot's amplitude. Over many snapshots that bias
+				// would dwarf the standard error.
+				kept := max(0.01, 1-added*float64(w.Snapshots-1)/f.Strength(line))
+				out[line].RMS, out[line].SNR = out[line].RMS*math.Sqrt(kept), out[line].SNR*kept
+			}
+		}
+	})
 	return out
 }
 
-func (w *fitter) describe(u *Uncertainty, f *Fit, line int, variance float64) {
+// describe sets a line's standard errors, and returns the mean square that the noise adds to its amplitude.
+func (w *fitter) describe(u *Uncertainty, line int, variance float64) float64 {
 	u.Params, u.SNR = model.Point{}, u.SNR*w.atomEnergy(line)/float64(w.Samples)
 	for p := range model.MaxParams {
-		if f.Lines[line].Free.Has(p) {
+		if w.lines[line].Free.Has(p) {
 			u.Params[p] = math.Sqrt(variance * w.system.Variance(w.own[line][p]))
 		}
 	}
 	if w.Dims == 2 {
 		u.Covariance = variance * w.system.Covariance(w.own[line][0], w.own[line][1])
-	} else if f.Lines[line].Free.Has(model.Drift) {
+	} else if w.lines[line].Free.Has(model.Drift) {
 		u.Covariance = variance * w.system.Covariance(w.own[line][model.Frequency], w.own[line][model.Drift])
 	}
 	amplitude, added := w.amplitudeVariance(line)
 	u.Amplitude = math.Sqrt(variance * amplitude)
-	if f.SplitGains != nil {
-		// Least squares takes some noise into every snapshot's amplitude. Over many snapshots that bias would
-		// dwarf the standard error.
-		kept := max(0.01, 1-variance*added*float64(w.Snapshots-1)/f.Strength(line))
-		u.RMS, u.SNR = u.RMS*math.Sqrt(kept), u.SNR*kept
-	}
+	return variance * added
 }
 
 // amplitudeVariance returns that of a line's RMS amplitude, for unit variance in each real number of the noise, and

@@ -63,16 +63,45 @@ func (r Residual) Floor() *Floor {
 	toVariance := 1 / (root * root * root * snapshots * float64(shape.Samples*shape.Parts))
 	floor.Freedom = 2 * medianEfficiency * snapshots * float64(perBand)
 	for band := range slices.Chunk(values, perBand) {
-		slices.Sort(band)
-		open, _ := slices.BinarySearch(band, math.MaxFloat64)
+		open := 0
+		for _, v := range band {
+			if v < math.MaxFloat64 {
+				open++
+			}
+		}
 		median := r.Variance / toVariance
 		if at := min(perBand/2, open*4/5); at > 0 {
-			median = (band[at-1] + band[at]) / 2
+			partition(band, at)
+			median = (slices.Max(band[:at]) + band[at]) / 2
 		}
 		floor.logs = append(floor.logs, math.Log(max(median*toVariance, 1e-300)))
 	}
 	floor.uneven = floor.differs()
 	return floor
+}
+
+// partition puts the value of a rank in its place, with none larger before it: C. Hoare's FIND, Comm. ACM 4(7), 1961.
+func partition(values []float64, rank int) {
+	for low, high := 0, len(values)-1; low < high; {
+		pivot, i, j := values[rank], low, high
+		for i <= j {
+			for values[i] < pivot {
+				i++
+			}
+			for pivot < values[j] {
+				j--
+			}
+			if i <= j {
+				values[i], values[j], i, j = values[j], values[i], i+1, j-1
+			}
+		}
+		if j < rank {
+			low = i
+		}
+		if rank < i {
+			high = j
+		}
+	}
 }
 
 // sample returns the periodogram at evenly spread frequencies. A fitted line leaves a notch where it was high.

@@ -2,6 +2,7 @@ package noise
 
 import (
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -10,6 +11,26 @@ import (
 // UpperQuantile returns the value that n·F(n, freedom) exceeds with the given chance. With infinite freedom that
 // is χ² with n degrees of freedom.
 func UpperQuantile(n, freedom, chance float64) float64 {
+	// The exact inverses cost as much as a small fit, and frames ask for the same few again and again.
+	key := [3]float64{n, freedom, chance}
+	slot := &quantiles[((math.Float64bits(n+chance)^31*math.Float64bits(freedom))*0x9e3779b97f4a7c15)>>54]
+	if entry := slot.Load(); entry != nil && entry.key == key {
+		return entry.value
+	}
+	entry := &quantile{key, upperQuantile(n, freedom, chance)}
+	slot.Store(entry)
+	return entry.value
+}
+
+type quantile struct {
+	key   [3]float64
+	value float64
+}
+
+// quantiles is a direct-mapped cache, indexed by ten bits of a hash.
+var quantiles [1 << 10]atomic.Pointer[quantile]
+
+func upperQuantile(n, freedom, chance float64) float64 {
 	known := freedom > 1e7
 	switch {
 	case n == 2 && known:

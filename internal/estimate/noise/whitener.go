@@ -139,22 +139,26 @@ func innovate(x, state []complex128, scale float64, decay, gain []float64) {
 
 // ApplyRows overwrites a matrix that is stored by rows with L times it.
 func (w *Whitener) ApplyRows(matrix []complex128) {
-	values := vec.Floats(matrix)
-	width := len(values) / w.samples()
-	state, negated := make([]float64, w.states*width), make([]float64, w.states)
+	width := len(matrix) / w.samples()
+	state := make([]complex128, w.states*width)
 	for r := range w.ends {
 		from, to, scale, decay, gain := w.run(r)
-		for j, d := range decay {
-			negated[j] = -d
-		}
 		for i := from; i < to; i++ {
-			row := values[i*width:][:width]
-			vec.AddRowsReal(row, negated, state, width)
-			for j := range decay {
-				vec.Scale(state[j*width:][:width], decay[j])
-				vec.AddRowsReal(state[j*width:][:width], gain[j:j+1], row, 0)
+			row := matrix[i*width:][:width]
+			for j, d := range decay {
+				for c, s := range state[j*width:][:width] {
+					row[c] -= vec.Times(d, s)
+				}
 			}
-			vec.Scale(row, scale)
+			for j, d := range decay {
+				g, own := gain[j], state[j*width:][:width]
+				for c, e := range row {
+					own[c] = vec.Times(d, own[c]) + vec.Times(g, e)
+				}
+			}
+			for c, e := range row {
+				row[c] = vec.Times(scale, e)
+			}
 		}
 	}
 }

@@ -114,8 +114,18 @@ func (d *Detector) standingOut(errors []float64, sample func(int) int) (found []
 	}
 	freedom := parts * float64(m) * (1 - d.Leverage)
 	limit := noise.UpperQuantile(parts, max(1, freedom), tuning.SpikeChance/float64(m*d.Channels)) / parts / (1 - d.Leverage)
-	// Spikes inflate the mean, but unless they are a tenth of the samples not by this much.
-	if floats.Max(errors) <= max(d.Negligible, min(10, limit/2)*floats.Sum(errors)/float64(m)) {
+	// Spikes inflate the mean. Capped at a few times that, they inflate it little, and Gaussian errors lose little.
+	capped, ceiling, largest := 0.0, 4*floats.Sum(errors)/float64(m), 0.0
+	for _, e := range errors {
+		if e > largest {
+			largest = e
+		}
+		if e > ceiling {
+			e = ceiling
+		}
+		capped += e
+	}
+	if largest <= max(d.Negligible, 0.9*limit*capped/float64(m)) {
 		return nil
 	}
 	// The median resists the spikes, and the mean of what it lets through is three times as precise.

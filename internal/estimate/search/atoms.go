@@ -60,6 +60,7 @@ func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []floa
 	}
 	// The solver's atoms are steady, so any other lines stay.
 	start := slices.DeleteFunc(slices.Clone(s.record.Best.Lines), func(l model.Line) bool { return !l.Held && !s.Moves(l) })
+	start = append(start, s.Aside...)
 	for _, i := range fit.Ranked(len(atoms), func(i int) float64 { return strengths[i] }) {
 		if line := s.Listed(atoms[i].At, 0.1); !model.Near(s.Space, line.At, start, tuning.CancellingGap) {
 			start = append(start, line)

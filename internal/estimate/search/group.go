@@ -66,7 +66,8 @@ func (e *edit) apply() (lines start) {
 }
 
 // improve makes the best of some changes to a group, if it must or if that is better than leaving the group alone.
-func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) {
+// It reports whether it made one.
+func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) bool {
 	var best *fit.Fit
 	toBeat := math.Inf(1)
 	if !must {
@@ -84,41 +85,7 @@ func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) 
 	if best != nil {
 		e.replace(g.place, g.members, best.Lines)
 	}
-}
-
-// regroup tries one more line at each of the near peaks and at each line that looks like two. It returns the lines
-// with the changes that pass the test.
-func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Line) (lines start, changed bool) {
-	places, flexible := near, s.flexible(f)
-	for i, line := range f.Lines {
-		asks := false
-		if flexible {
-			_, asks = s.enriched(f, i)
-		}
-		if asks || f.SplitGains[i] > tuning.Lenient*s.Threshold(f, model.Line{At: line.At}) {
-			places = append(places, line)
-		}
-	}
-	e := s.newEdit(f)
-	for n, place := range places {
-		if e.touches(place, 2*groupRadius) || ctx.Err() != nil || len(f.Lines)+len(e.places) >= s.MostLines() {
-			continue
-		}
-		g := s.groupAt(f, place)
-		var starts []start
-		if n < len(near) {
-			starts = s.additions(g.lines, place.At)
-		}
-		nearness := func(i int) float64 { return -s.Apart(place.At, g.lines[i].At) }
-		if closest := fit.Ranked(len(g.lines), nearness); len(closest) > 0 {
-			starts = append(starts, s.splits(g.lines, closest[0])...)
-		}
-		if richer := s.enrichedGroup(f, g); flexible && richer != nil {
-			starts = append(starts, richer)
-		}
-		e.improve(ctx, g, starts, false)
-	}
-	return e.apply(), len(e.places) > 0
+	return best != nil
 }
 
 // enrichedGroup returns a group's lines with the optional parameters that they ask for, or nil if none does.

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -30,7 +31,11 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		if next.Energy > f.Energy-s.lowestThreshold(next)/2 && s.optionalParams(next.Lines) == s.optionalParams(f.Lines) {
 			break
 		}
-		f, pruned = next, true
+		// A costly record goes on only while a round adds a good share of lines, or removes one of the residual.
+		slight := float64(len(next.Lines)) < 1.05*float64(len(f.Lines)) && next.Energy > 0.7*f.Energy
+		if f, pruned = next, true; slight && s.Spent() > 2 {
+			break
+		}
 	}
 	if !pruned {
 		f = s.prune(ctx, f)
@@ -77,18 +82,24 @@ func (s *Search) prune(ctx context.Context, f *fit.Fit) *fit.Fit {
 		for _, i := range ranked(f, func(i int) float64 { return -contributions[i] }) {
 			line := f.Lines[i]
 			_, nearEdge := s.NearEdge(line.At, 1, f.Lines)
-			switch {
+			redundant := slices.Contains(f.Redundant, i)
+			switch plainer := s.plainer(f, i); {
 			case e.replaced[i] || e.touches(line, 1):
-			case !nearEdge && (contributions[i] < s.Threshold(f, line) || i == f.Unresolved):
+			case !nearEdge && (contributions[i] < s.Threshold(f, line) || redundant):
 				e.replace(line, []int{i}, nil)
 			case e.touches(line, 2*groupRadius):
-			case nearEdge || slices.Contains(f.Doubtful, i): // its neighbours may move to stand in for it
+			case nearEdge || slices.Contains(f.Doubtful, i) && s.Spent() < 1: // its neighbours may move to stand in for it
 				g := s.groupAt(f, line)
 				at := slices.Index(g.members, i)
-				e.improve(ctx, g, append([]start{without(g.lines, at)}, s.simplifications(f, i, g.lines, at)...), i == f.Unresolved)
-			case len(s.plainer(f, i)) > 0:
+				e.improve(ctx, g, append([]start{without(g.lines, at)}, s.simplifications(f, i, g.lines, at)...), redundant)
+			case len(plainer) > 0 && s.Spent() < 1:
 				g := s.groupAt(f, line)
 				e.improve(ctx, g, s.simplifications(f, i, g.lines, slices.Index(g.members, i)), false)
+			case len(plainer) > 0:
+				dropped := bits.TrailingZeros8(uint8(line.Free ^ plainer[0].Free))
+				if f.Gains[i][dropped] < s.ParamThreshold(f, line) {
+					e.replace(line, []int{i}, plainer[:1])
+				}
 			}
 		}
 		if len(e.places) == 0 {

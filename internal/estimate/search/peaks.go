@@ -116,7 +116,7 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 // clearPeaks returns lines at residual peaks that can be added together: they remove the given share of what the
 // test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
 // also returns the peaks that lie close to a line or an edge, which need more care.
-func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64) (clear, near []model.Line) {
+func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64) (clear []model.Line, near []model.Peak) {
 	room := s.MostLines() - len(f.Lines)
 	if f.Exact || room <= 0 {
 		return nil, nil
@@ -127,22 +127,25 @@ func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing floa
 		switch _, toEdge := s.Edge(p.At); {
 		case p.Height < peaks[0].Height/tuning.BatchRange || p.Height < share*s.Threshold(f, line):
 		case toEdge < spacing/2 || model.Near(s.Space, p.At, f.Lines, spacing):
-			near = append(near, line)
+			near = append(near, p)
 		default:
 			clear = append(clear, line)
 		}
 	}
 	clear = s.withoutSidelobes(f, clear, near)
-	return clear[:min(len(clear), (room+1)/2)], near
+	return clear[:min(len(clear), room, (s.Identifiable()-len(f.Lines)+1)/2)], near
 }
 
 // withoutSidelobes keeps each peak, highest first, only if most of it survives the removal of the higher ones that
 // were kept: one sweep of J. Högbom's CLEAN, Astronomy and Astrophysics Supplement 15, 1974.
-func (s *Search) withoutSidelobes(f *fit.Fit, peaks, others []model.Line) (kept []model.Line) {
+func (s *Search) withoutSidelobes(f *fit.Fit, peaks []model.Line, others []model.Peak) (kept []model.Line) {
 	if len(peaks)+len(others) < 2 {
 		return peaks
 	}
-	all := slices.Concat(peaks, others)
+	all := slices.Clone(peaks)
+	for _, p := range others {
+		all = append(all, s.Line(p.At))
+	}
 	var c ranking
 	if s.coherent() {
 		if exact := s.Candidates(f, all); exact != nil {
@@ -182,6 +185,7 @@ type clean struct {
 }
 
 func (c *clean) reset(basis model.Basis, residual []complex128) *clean {
+	c.gram.Approximate = true
 	basis.Gram(&c.gram)
 	c.atoms, c.correlation = len(basis.Layout().Atoms), basis.Correlate(c.correlation, residual)
 	return c

@@ -4,7 +4,9 @@
 package search
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -21,8 +23,10 @@ type Search struct {
 
 	record   stepwise.Record[*fit.Fit]
 	reliable bool
-	// steady says that no line is to be given an optional parameter for now.
-	steady bool
+	// Failures is what the search remembers of changes that failed. Searches of the same samples may share it.
+	Failures *Failures
+	// Aside lists the lines that a solver's atoms do not stand for, beyond those that are held, decay or drift.
+	Aside []model.Line
 	// Within, if set, says where new lines may be added.
 	Within func(model.Point) bool
 
@@ -36,6 +40,7 @@ func New(d *fit.Data, t detect.Test) *Search {
 		t.Lines = 0
 	}
 	s := &Search{Detector: detect.New(d, t), reliable: d.Long() && d.Model.Sidelobe().Height < tuning.ReliableSidelobe}
+	s.Failures = new(Failures)
 	s.restart(d.Empty())
 	return s
 }
@@ -93,13 +98,22 @@ func (s *Search) Improve(ctx context.Context) {
 	}
 }
 
+// Sketch adds one batch of clear peaks to a long record's best fit.
+func (s *Search) Sketch(ctx context.Context) {
+	best := s.record.Best
+	if clear, _ := s.clearPeaks(ctx, best, 1, tuning.CloseBy); len(clear) > 0 {
+		s.restart(cmp.Or(s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Rough), best))
+	}
+}
+
 // descend searches by single steps.
 func (s *Search) descend(ctx context.Context) {
 	if s.Long() {
 		s.restart(s.searchLong(ctx, s.prune(ctx, s.record.Best)))
 	} else {
-		s.addClearPeaks(ctx)
-		s.sweep(ctx)
+		if s.addClearPeaks(ctx); !s.settled(ctx) {
+			s.sweep(ctx)
+		}
 	}
 }
 
@@ -128,16 +142,24 @@ func (s *Search) Kept() *fit.Fit { return s.record.Best }
 // explained reports whether the best fit leaves only a small part of the data.
 func (s *Search) explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
 
+// finalEffort is less where the record has proved costly: it then leaves a fifth of a standard error in all.
+func (s *Search) finalEffort() tuning.Effort {
+	if s.Spent() > 1 {
+		return tuning.Loose
+	}
+	return tuning.Tight
+}
+
 // Finish returns the best fit, converged.
 func (s *Search) Finish(ctx context.Context) *fit.Fit {
 	f := s.record.Best
-	if final := s.Fit(ctx, f.Lines, tuning.Tight); final != nil && (!final.Cancelling || s.Lines == 0) {
+	if final := s.Fit(ctx, f.Lines, s.finalEffort()); final != nil && (!final.Cancelling || s.Lines == 0) {
 		f = final.KeepNoise(f)
 	}
 	// Two lines that run into each other describe one whose amplitude varies. In a long record, where few tones
 	// are steady, so do any two that are unresolved.
 	for s.Lines == 0 && (f.Cancelling || f.Unresolved >= 0 && s.Long()) {
-		joined := s.Fit(ctx, without(f.Lines, f.Unresolved), tuning.Tight)
+		joined := s.Fit(ctx, replacing(f, f.Redundant), s.finalEffort())
 		// If the rest are too close even to fit, the largest are the ones that cancel.
 		for order := ranked(f, f.Strength); joined == nil; {
 			order = order[1:]

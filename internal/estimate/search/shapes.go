@@ -12,11 +12,9 @@ import (
 
 // flexible reports whether a fit's lines may be given optional parameters: a decay or a drift.
 func (s *Search) flexible(f *fit.Fit) bool {
-	if s.Optional == 0 || s.steady || f.Freedom < tuning.LeastSamples {
-		return false
-	}
-	// Each such line costs a sum over all the samples for each other line.
-	return s.Samples*(1+s.optionalParams(f.Lines))*len(f.Lines) < tuning.FlexibleWork
+	// Each such parameter costs a column of the samples' length.
+	return s.Optional != 0 && f.Freedom >= tuning.LeastSamples &&
+		s.optionalParams(f.Lines) < max(tuning.LeastParams, tuning.FlexibleValues/s.Samples)
 }
 
 func (s *Search) optionalParams(lines []model.Line) (count int) {
@@ -29,10 +27,13 @@ func (s *Search) optionalParams(lines []model.Line) (count int) {
 // enriched returns a line of a fit with the first optional parameter that its score tests ask for, and whether
 // there is one.
 func (s *Search) enriched(f *fit.Fit, i int) (model.Line, bool) {
-	line := f.Lines[i]
+	line, share := f.Lines[i], tuning.LenientShape
+	if s.Spent() > 1 {
+		share = tuning.Plain * tuning.Plain
+	}
 	for p := range model.MaxParams {
 		if s.Optional.Has(p) && !line.Free.Has(p) && s.Atoms(line)*s.Parts == 2 &&
-			f.Gains[i][p] > tuning.LenientShape*s.ParamThreshold(f, line) {
+			f.Gains[i][p] > share*s.ParamThreshold(f, line) {
 			line.Free |= 1 << p
 			break // a drift waits until a decay has been tried
 		}
@@ -78,10 +79,16 @@ func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 		return nil
 	}
 	for _, lines := range slices.Concat(s.mergers(f), s.shoulders(f), s.transients(f)) {
+		// Each start ends with its new line.
+		attempt := failure{lines[len(lines)-1], len(lines) - len(f.Lines), f.Energy / s.Total}
+		if s.Spent() > 2 || s.Failures.holds(s.Space, attempt) {
+			continue
+		}
 		next := s.Fit(ctx, lines, tuning.Loose)
 		if next != nil && !next.Cancelling && s.Penalised(f, next.Lines, next.Energy) < s.Penalised(f, f.Lines, f.Energy) {
 			return next
 		}
+		s.Failures.add(attempt)
 	}
 	return nil
 }

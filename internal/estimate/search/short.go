@@ -18,7 +18,7 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 		before = s.record.Improvements
 		best := s.record.Best
 		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
-		case len(near) > 0 || s.enrichments(best) != nil: // the clear peaks may be sidelobes of these
+		case len(near) > 0 || s.enrichments(best) != nil || len(clear) == 0 && s.splitsPlainly(best): // the clear peaks may be sidelobes of these
 			s.bestOf(ctx, s.growths(ctx, best))
 		case len(clear) > 0:
 			if next := s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Loose); next != nil {
@@ -26,6 +26,28 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// splitsPlainly reports whether a line of a fit promises to pass the test if it is split.
+func (s *Search) splitsPlainly(f *fit.Fit) bool {
+	return len(f.Lines) > 0 && !f.Exact && slices.Max(f.SplitGains) > s.Typical(f)
+}
+
+// settled reports whether a sweep could hardly change the best fit: its lines are few, all far above the threshold and
+// well resolved, and no peak or split comes near the threshold.
+func (s *Search) settled(ctx context.Context) bool {
+	best := s.record.Best
+	if len(best.Lines) == 0 || s.Lines > 0 || !s.explained() || 4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 ||
+		s.coherent() || slices.Max(best.SplitGains) > tuning.Quiet/2*s.Typical(best) {
+		return false
+	}
+	for i, line := range best.Lines {
+		if !line.Held && (s.Contributions(best)[i] < tuning.Plain*s.Threshold(best, line) || len(s.simplifications(best, i, best.Lines, i)) > 0) {
+			return false
+		}
+	}
+	_, promising := s.NextLine(ctx, best, tuning.Quiet)
+	return !promising
 }
 
 // sweep searches a short record one line at a time, from its best fit.

@@ -11,9 +11,9 @@ const (
 	// LenientShape is the share of a parameter's threshold at which its score test is worth a fit. Lower misses fewer
 	// weak decays, and slows more steady records: at a half, one line in 35. Trial.
 	LenientShape = 0.5
-	// FlexibleWork bounds the samples times the lines times their optional parameters, which is what a step costs.
-	// Past it no more lines are given any. Budget.
-	FlexibleWork = 1 << 24
+	// FlexibleValues bounds the samples times the optional parameters, past LeastParams of those. It keeps their
+	// columns within about a gigabyte. Budget.
+	FlexibleValues, LeastParams = 1 << 22, 8
 	// Reshapes limits how often a search goes on from a short-lived line or a merger, and Mergers how many of those
 	// are tried each time. Budget.
 	Reshapes, Mergers = 24, 4
@@ -23,7 +23,8 @@ const (
 	// sidebands two bins apart. Derived.
 	RunGap = 3
 	// LeastRun is the fewest lines that are taken for one tone's envelope; any two equal ones would look like it.
-	// Derived. ModulationShare is how much of their beating may be of the other kind, amplitude or phase. Higher marks
+	// Derived. ModulationShare is how much of their beating may be of the other kind, amplitude or phase; four
+	// lines may have twice that, and more three times. Higher marks
 	// more envelopes, and more true triplets. Trial.
-	LeastRun, ModulationShare = 3, 0.2
+	LeastRun, ModulationShare = 3, 0.15
 )

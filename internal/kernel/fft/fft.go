@@ -107,7 +107,9 @@ func (p *Plan) Transform(dst, x []complex128) {
 	p.run(dst[:p.size], 0, len(p.twiddles), func(block []complex128, offset int) {
 		for slot := offset / p.leaf; len(block) > 0; slot, block = slot+1, block[p.leaf:] {
 			for row, j := 0, int(p.reversed[slot]); j < len(x); row, j = row+1, j+len(p.reversed) {
-				p.place(block, row, x[j])
+				if x[j] != 0 {
+					p.place(block, row, x[j])
+				}
 			}
 		}
 	})

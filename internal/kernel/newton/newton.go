@@ -103,20 +103,36 @@ const (
 // Descend offers try ever more damped steps, each with the fall that it promises, and reports whether one was
 // accepted. try may overwrite the step.
 func (s *System) Descend(d *Damping, try func(step []float64, promise float64) Verdict) bool {
+	return d.Descend(func(damping float64) Verdict {
+		if step, promise := s.Step(damping); step != nil {
+			return try(step, promise)
+		}
+		return Rejected
+	})
+}
+
+// Descend offers try ever more damping, and reports whether it accepted a step.
+func (d *Damping) Descend(try func(damping float64) Verdict) bool {
 	verdict := Rejected
 	d.Until(func(damping float64) bool {
-		if !s.Factor(damping) {
-			return false
-		}
-		s.step = append(s.step[:0], s.Descent...)
-		s.rescale(s.step)
-		dense.SolveReal(s.factor, s.step)
-		s.rescale(s.step)
-		verdict = try(s.step, vec.DotReal(s.step, s.Descent))
+		verdict = try(damping)
 		return verdict != Rejected
 	})
 	if verdict == Accepted {
 		d.Lower()
 	}
 	return verdict == Accepted
+}
+
+// Step returns the step with the given damping, valid until the next call, and the fall that it promises. It is nil
+// if the system cannot be factored.
+func (s *System) Step(damping float64) (step []float64, promise float64) {
+	if !s.Factor(damping) {
+		return nil, 0
+	}
+	s.step = append(s.step[:0], s.Descent...)
+	s.rescale(s.step)
+	dense.SolveReal(s.factor, s.step)
+	s.rescale(s.step)
+	return s.step, vec.DotReal(s.step, s.Descent)
 }

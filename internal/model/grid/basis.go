@@ -19,11 +19,12 @@ type basis struct {
 	freqs  []float64
 
 	// All three hold conjugates, K to a row.
-	fine, coarse []complex128
-	explicit     []complex128
-	formed       bool
+	fine, coarse      []complex128
+	explicit          []complex128
+	formed, tabulated bool
 
 	weighted, scratch []complex128
+	table             trig.Table
 }
 
 // Basis implements model.Model.
@@ -44,10 +45,15 @@ func (b *basis) Set(lines []model.Line) {
 func (b *basis) Layout() *model.Layout { return &b.layout }
 
 func (b *basis) setFrequencies(freqs []float64) {
-	b.freqs, b.formed = append(b.freqs[:0], freqs...), false
-	if b.sparse() {
+	b.freqs, b.formed, b.tabulated = append(b.freqs[:0], freqs...), false, false
+}
+
+// tabulate fills the two tables, which a Gram matrix and a transform do without.
+func (b *basis) tabulate() {
+	if b.tabulated {
 		return
 	}
+	b.tabulated = true
 	b.fine = b.fillPowers(b.fine, b.blockSize, 0, 1)
 	b.coarse = b.fillPowers(b.coarse, len(b.starts)-1, b.positions[0], b.blockSize)
 }
@@ -88,6 +94,7 @@ func (b *basis) Conjugate() []complex128 {
 		}
 		return b.explicit
 	}
+	b.tabulate()
 	for h := range len(b.starts) - 1 {
 		for m := b.starts[h]; m < b.starts[h+1]; m++ {
 			vec.Mul(b.explicit[m*k:][:k], b.coarse[h*k:], b.fine[int(b.offsets[m])*k:])
@@ -118,6 +125,11 @@ func (b *basis) Correlate(dst, x []complex128) []complex128 {
 		}
 		return dst
 	}
+	if b.transforms(1) {
+		b.interpolate(dst, x)
+		return dst
+	}
+	b.tabulate()
 	stride := len(dst) + k + 4 // the spare values keep chunks off each other's cache lines
 	b.scratch = vec.Zeros(b.scratch, chunks*stride)
 	one := []complex128{1}
@@ -160,6 +172,11 @@ func (b *basis) Moments(dst *model.Moments, x []complex128) {
 // moments returns Aᴴx, A′ᴴx and A″ᴴx one after the other, in dst if they fit.
 func (b *basis) moments(dst, x []complex128) []complex128 {
 	n := len(x)
+	if b.transforms(3) && !b.small() {
+		dst = vec.Resize(dst, 3*n/len(b.positions)*len(b.freqs))
+		b.interpolate(dst, x)
+		return dst
+	}
 	b.weighted = vec.Resize(b.weighted, 3*n)
 	copy(b.weighted, x)
 	for start := 0; start < n; start += len(b.positions) {
@@ -183,6 +200,11 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 		subtractFrom(dst, y)
 		return dst
 	}
+	if b.transforms(1) {
+		b.subtractSpread(dst, y, s)
+		return dst
+	}
+	b.tabulate()
 	b.scratch = vec.Resize(b.scratch, chunks*(k+4))
 	b.forChunks(len(y)*k, func(chunk, from, to int) {
 		local := b.scratch[chunk*(k+4):][:k]

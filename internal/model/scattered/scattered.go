@@ -210,4 +210,6 @@ func (m *Model) Split(line model.Line) [][]model.Line {
 func (m *Model) Sidelobe() model.Peak { return m.sidelobe() }
 
 // Head implements model.Truncatable.
-func (m *Model) Head(samples int) model.Series { return New(m.times[:samples], m.grid.Low, m.grid.High) }
+func (m *Model) Head(samples int) model.Series {
+	return New(m.times[:samples], m.grid.Low, m.grid.High)
+}

@@ -2,6 +2,7 @@ package whitened
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
@@ -9,7 +10,11 @@ import (
 )
 
 // exactWork is the most multiply-adds that a Gram matrix may cost before it is approximated: about a millisecond.
-const exactWork = 1 << 22
+// Past smallWork it is approximated where that loses little.
+const exactWork, smallWork = 1 << 22, 1 << 15
+
+// The gain varies smoothly from this many Fourier bins away from 0, if at least this share of the samples is there.
+const smoothBins, smoothFill = 8, 0.9
 
 // Basis implements model.Model.
 func (m *Model) Basis(spare model.Basis) model.Basis {
@@ -74,7 +79,7 @@ func (b *basis) Jacobian(dst []complex128) []complex128 {
 
 func (b *basis) Gram(g *model.Gram) {
 	k, n := len(b.Layout().Atoms), len(b.Layout().Slopes)
-	if b.samples*(k+n)*(k+n)/2 > exactWork {
+	if work := b.samples * (k + n) * (k + n) / 2; g.Approximate || work > exactWork || work > smallWork && b.smooth() {
 		b.approximate(g)
 		return
 	}
@@ -83,6 +88,14 @@ func (b *basis) Gram(g *model.Gram) {
 	dense.AddGram(g.Plain, 1, a, a, b.samples, k)
 	dense.Mirror(g.Plain, k)
 	vec.Conjugate(g.Plain)
+}
+
+// smooth reports whether the filter only scales each atom, to a few percent: none is slow, but for an offset.
+func (b *basis) smooth() bool {
+	shape := b.model.Shape()
+	return shape.Fill > smoothFill && !slices.ContainsFunc(b.Layout().Atoms, func(atom model.Line) bool {
+		return atom.At != model.Point{} && math.Abs(atom.At[model.Frequency])*shape.Aperture[model.Frequency] < smoothBins*shape.Width(atom.At)
+	})
 }
 
 func (b *basis) Derive(g *model.Gram) {

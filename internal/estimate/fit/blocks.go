@@ -1,0 +1,153 @@
+package fit
+
+import (
+	"slices"
+
+	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/dense"
+	"github.com/gridless-dsp/gridless/internal/model"
+)
+
+// Lines that are far apart barely couple, so a large fit cuts its Gram and Fisher matrices into blocks of neighbours:
+// block Jacobi preconditioning. Its residual and gradient stay exact, and so does the optimum that it reaches, at a
+// cost that is linear in the lines where the whole matrices would make it cubic.
+
+// block is some neighbouring lines of a fit, as a fit of their own that has no samples.
+type block struct {
+	fitter
+	// members, atoms and slopes give the places of its lines and columns in the whole fit.
+	members, atoms, slopes []int
+	columns                model.Layout
+}
+
+// divides reports whether some lines are fitted in blocks. Gaps couple all lines, each by about √(missing share/M).
+func (d *Data) divides(lines []model.Line) bool {
+	least := tuning.ManyLines
+	if d.Samples >= tuning.ManySamples && slices.ContainsFunc(lines, d.Moves) {
+		least = tuning.ManyMovingLines
+	}
+	return len(lines) > least && d.Long() && d.Dims == 1 &&
+		float64(len(lines)*2/d.Parts)*(1-d.Fill) < tuning.MostCoupling*float64(d.Samples) &&
+		d.Model.Sidelobe().Height < tuning.CoherentSidelobe
+}
+
+// partition cuts the lines into blocks, each at the first wide gap or else at its widest.
+func (w *fitter) partition(lines []model.Line) {
+	order := Ranked(len(lines), func(i int) float64 { return -lines[i].At[model.Frequency] })
+	gap := func(n int) float64 { return w.Apart(lines[order[n-1]].At, lines[order[n]].At) }
+	for len(order) > 0 {
+		cut := len(order)
+		for n := 1; n < min(len(order), tuning.BlockLines+1); n++ {
+			if gap(n) > tuning.BlockGap && (n >= tuning.BlockLines/8 || w.Moves(lines[order[n]]) || w.Moves(lines[order[n-1]])) {
+				cut = n
+				break
+			}
+			if len(order) > tuning.BlockLines && n >= tuning.BlockLines/2 && (cut == len(order) || gap(n) > gap(cut)) {
+				cut = n
+			}
+		}
+		if len(w.spareBlocks) == len(w.blocks) {
+			w.spareBlocks = append(w.spareBlocks, new(block))
+		}
+		b := w.spareBlocks[len(w.blocks)]
+		b.members, w.blocks, order = append(b.members[:0], order[:cut]...), append(w.blocks, b), order[cut:]
+	}
+}
+
+// factorBlocks forms and factors each block's Gram matrix, for the lines that the basis holds.
+func (w *fitter) factorBlocks(lines []model.Line) bool {
+	w.layout = w.basis.Layout()
+	twins, slopes := make([]int, len(lines)), make([][model.MaxParams]int, len(w.layout.Atoms))
+	for atom, owner := range w.layout.Owners {
+		twins[owner] = atom
+	}
+	for j, s := range w.layout.Slopes {
+		slopes[s.Atom][s.Param] = j
+	}
+	w.blockBasis = w.Model.Basis(w.blockBasis)
+	for _, b := range w.blocks {
+		b.Data, b.basis, b.lines = w.Data, w.blockBasis, b.lines[:0]
+		for _, i := range b.members {
+			b.lines = append(b.lines, lines[i])
+		}
+		// The blocks share one basis, so each takes all that it needs of it now.
+		b.basis.Set(b.lines)
+		b.gram.Approximate = true
+		b.formGram()
+		b.basis.Derive(&b.gram)
+		b.keepLayout(twins, slopes)
+		if !b.factorGram() {
+			return false
+		}
+	}
+	return true
+}
+
+func (b *block) keepLayout(twins []int, slopes [][model.MaxParams]int) {
+	l, c := b.layout, &b.columns
+	c.Atoms, c.Owners, c.Slopes = append(c.Atoms[:0], l.Atoms...), append(c.Owners[:0], l.Owners...), append(c.Slopes[:0], l.Slopes...)
+	b.layout, b.atoms, b.slopes = c, append(b.atoms[:0], b.members...), b.slopes[:0]
+	for _, owner := range c.Owners[len(b.members):] {
+		b.atoms = append(b.atoms, twins[b.members[owner]])
+	}
+	for _, s := range c.Slopes {
+		b.slopes = append(b.slopes, slopes[b.atoms[s.Atom]][s.Param])
+	}
+}
+
+// gather returns some places of each row of a matrix with rows of the given width, in dst if they fit.
+func gather(dst, matrix []complex128, width int, places []int) []complex128 {
+	dst = dst[:0]
+	for ; len(matrix) > 0; matrix = matrix[width:] {
+		for _, at := range places {
+			dst = append(dst, matrix[at])
+		}
+	}
+	return dst
+}
+
+// solve overwrites each snapshot of x with the Gram matrix's inverse times it, or with that of the blocks.
+func (w *fitter) solve(x []complex128) {
+	k := len(w.layout.Atoms)
+	if len(w.blocks) == 0 {
+		dense.Solve(w.factor, k, x)
+	}
+	for _, b := range w.blocks {
+		b.spare = gather(b.spare, x, k, b.atoms)
+		b.solve(b.spare)
+		for at, v := range b.spare {
+			x[at/len(b.atoms)*k+b.atoms[at%len(b.atoms)]] = v
+		}
+	}
+}
+
+// share gives each block its part of the amplitudes and the moments.
+func (w *fitter) share() {
+	k, n := len(w.layout.Atoms), len(w.layout.Slopes)
+	for _, b := range w.blocks {
+		b.amplitudes = gather(b.amplitudes, w.amplitudes, k, b.atoms)
+		b.moments.First = gather(b.moments.First, w.moments.First, n, b.slopes)
+		b.moments.Second = gather(b.moments.Second, w.moments.Second, k, b.atoms)
+	}
+}
+
+// parts calls visit on each block, with the numbers of its lines in the whole fit, or on the whole fit if it has none.
+func (w *fitter) parts(visit func(part *fitter, members []int)) {
+	if len(w.blocks) == 0 {
+		for len(w.all) < w.count {
+			w.all = append(w.all, len(w.all))
+		}
+		visit(w, w.all[:w.count])
+	}
+	for _, b := range w.blocks {
+		visit(&b.fitter, b.members)
+	}
+}
+
+// novelty returns the share of an atom's energy that is left outside the span of the other blocks, on average.
+func (w *fitter) novelty() float64 {
+	if len(w.blocks) == 0 {
+		return 1
+	}
+	return 1 - float64(len(w.layout.Atoms))*(1-w.Fill)/float64(w.Samples)
+}
