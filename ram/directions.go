@@ -157,7 +157,9 @@ func (s signal) atSensors(column int) []complex128 {
 
 // warnAboutMirrors explains what real snapshots do to the narrowband model.
 func (e *estimator) warnAboutMirrors() {
-	if !e.isArray || !e.realSnapshots || len(e.result.Lines) == 0 {
+	// A source at broadside is its own mirror image.
+	offBroadside := func(l Line) bool { return l.Frequency != 0 }
+	if !e.isArray || !e.realSnapshots || !slices.ContainsFunc(e.result.Lines, offBroadside) {
 		return
 	}
 	advice := "the sensors' positions in metres and the rate"

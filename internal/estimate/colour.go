@@ -201,19 +201,16 @@ func (h *Hypothesis) alternate(ctx context.Context) *Hypothesis {
 	return h
 }
 
-// tryTrend lets a polynomial stand in for the lines that turn less than once in the record.
+// tryTrend lets a polynomial stand in for the lines that turn less than once in the record. Complex data gets none: 0 is
+// only the frequency that it was tuned to, and lines are as likely there as anywhere.
 func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 	lines := h.Best().Lines
 	fast := slices.DeleteFunc(slices.Clone(lines), func(line model.Line) bool {
 		turns := h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) + math.Abs(line.At[model.Drift])*h.Aperture[model.Drift]*4
 		return !line.Held && line.At != model.Point{} && turns < tuning.SlowLine
 	})
-	if h.problem.TrendTerms > 0 || len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
+	if !h.problem.Real || h.problem.TrendTerms > 0 || len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
 		return h
-	}
-	// Complex data has no offset unless it is found, and a polynomial here has no constant.
-	if len(fast) < len(lines) && !h.problem.Real && !model.Near(h.Space, model.Point{}, fast, tuning.SlowLine) {
-		fast = append(fast, model.Line{})
 	}
 	var best *Hypothesis
 	for degree := 1; degree <= tuning.MaxDegree; degree++ {
