@@ -9,10 +9,14 @@ usage: scripts/setup.sh STEP...
   blas        a C compiler, OpenBLAS and LAPACKE (apt)
   scs         the same, then SCS, built from its source release into the cache
   python      Python with its headers and venv module (apt)
+  octave      Octave with its MEX compiler (apt)
+  qemu        qemu-user, which runs programs for other processors (apt)
   lint        golangci-lint, ruff and mypy, into the cache
   apidiff     the checker of the Go API, into the cache
   env         print the exports with which cgo finds SCS and the shell finds the linters
   has-scs     succeed if SCS is installed; install nothing
+  scs-source  download SCS's source into the cache, and print its directory
+  serial-blas unpack Debian's single-threaded OpenBLAS into the cache, and print its directory
   scs-prefix  print the directory that holds SCS's include/ and lib/
   tools-path  print the directories of the linters and apidiff
 
@@ -114,14 +118,27 @@ logged() {
 	"$@" >"$work/log" 2>&1 || { tail -n 40 "$work/log" >&2; die "failed: $*"; }
 }
 
-# build_scs leaves include/, lib/ and share/ in $work/stage.
-build_scs() {
+scs_source() (
+	kept=$cache/scs-$SCS_VERSION-source
+	echo "$kept"
+	lock scs-source
+	[ -d "$kept" ] && exit
+	setup_python
+	work=$(mktemp -d "$cache/tmp.XXXXXX")
+	trap 'rm -rf "$work"' EXIT
 	logged python3 -m venv "$work/venv"
 	echo "scs==$SCS_VERSION --hash=sha256:$SCS_SHA256" >"$work/requirements.txt"
 	# pip compiles the Python extension just to read its metadata; -O0 shortens that.
 	logged env CFLAGS=-O0 "$work/venv/bin/pip" download --no-deps --no-binary scs -r "$work/requirements.txt" -d "$work"
 	tar -xzf "$work/scs-$SCS_VERSION.tar.gz" -C "$work" --no-same-owner
-	local source=$work/scs-$SCS_VERSION/scs_source stage=$work/stage
+	mv "$work/scs-$SCS_VERSION/scs_source" "$kept"
+)
+
+# build_scs leaves include/, lib/ and share/ in $work/stage.
+build_scs() {
+	local source=$work/source stage=$work/stage kept
+	kept=$(scs_source)
+	cp -R "$kept" "$source"
 	# OPT drops the default -march=native, so that binaries run on other machines. CTRLC=1 keeps the
 	# calls to the interrupt hooks, which package cscs replaces with its own.
 	logged env -u MAKEFLAGS make -C "$source" -j"$(nproc)" out/libscsdir.a \
@@ -156,6 +173,23 @@ setup_scs() (
 		as_root "${copy[@]}"
 	fi
 	scs_works_in "$prefix" || die "SCS was built into $prefix, but a program does not link with it"
+)
+
+# serial_blas installs nothing, since the package would join the system's alternatives for BLAS.
+serial_blas() (
+	kept=$cache/openblas-serial
+	echo "$kept"
+	lock serial-blas
+	[ -d "$kept" ] && exit
+	work=$(mktemp -d "$cache/tmp.XXXXXX")
+	trap 'rm -rf "$work"' EXIT
+	cd "$work"
+	apt-get download libopenblas0-serial >/dev/null 2>&1 || {
+		as_root apt-get update -qq
+		logged apt-get download libopenblas0-serial
+	}
+	dpkg-deb --extract ./*.deb .
+	mv usr/lib/*/openblas-serial "$kept"
 )
 
 # go_tool builds the command $2 at version $3 into the directory $1.
@@ -203,10 +237,14 @@ for step; do
 	blas) setup_blas ;;
 	scs) setup_scs ;;
 	python) setup_python ;;
+	octave) have mkoctfile && have octave-cli || apt_install octave-dev ;;
+	qemu) have qemu-aarch64 || apt_install qemu-user ;;
 	lint) setup_python_tools; setup_golangci ;;
 	apidiff) setup_apidiff ;;
 	env) print_env ;;
 	has-scs) scs_works_in "$(scs_prefix)" ;;
+	scs-source) scs_source ;;
+	serial-blas) serial_blas ;;
 	scs-prefix) scs_prefix ;;
 	tools-path) tools_path ;;
 	-h | --help) usage ;;
