@@ -12,6 +12,7 @@ NATIVE  := $(if $(filter scs,$(TAGS)),scs,$(if $(TAGS),blas))
 LIBRAM_TEST_TAGS ?=
 
 .PHONY: libram stage install dist wheel wheel-test test-libram test-c test-python python-env python-overhead check-outside image-test
+.PHONY: test-variants check-variants
 
 BUILD_COMMAND = VERSION=$(VERSION) GOFLAGS="-trimpath $$GOFLAGS" scripts/command.sh
 
@@ -92,8 +93,16 @@ test-python: python-env ## the tests of the Python package, Dask included
 python-overhead: python-env ## time a Python call against the same Go call
 	$(VENV)/bin/python python/benchmarks/overhead.py
 
-check-outside: dist wheel ## use the archive, the wheel and the Go module away from this checkout
+check-outside: dist wheel octave-tools ## use the archive, the wheel and the Go module away from this checkout
 	packaging/check/outside.sh dist/$(RELEASE).tar.gz dist/gridless-$(VERSION)-*.whl
 
 image-test: ## build Dockerfile.build and test its images, with no Docker engine; needs root
 	scripts/image.sh build test
+
+test: test-variants
+
+test-variants: scs ## the concurrent tests on a single-threaded OpenBLAS, and the gathering of licences
+	packaging/check/variants.sh serial_blas licenses
+
+check-variants: test-variants python-env ## the same, then a shared SCS, and ones with other number types
+	PYTHON=$(VENV)/bin/python packaging/check/variants.sh shared_scs number_types

@@ -14,7 +14,7 @@ import (
 	"github.com/gridless-dsp/gridless/solver/scs"
 )
 
-// SCS and package lapack call one OpenBLAS. `make test-serial-blas` runs this on a build of it that has no locks.
+// SCS and package lapack call one OpenBLAS. `make test-variants` runs this on a build of it that has no locks.
 func TestConcurrentSCSAndADMMShareOpenBLAS(t *testing.T) {
 	lapack.SetThreads(1)
 	solvers := []solver.Solver{scs.Solver{}, admm.Solver{}, scs.Solver{Dual: true}}
