@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import html
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from . import _plot
 from ._described import Column
 from ._types import COLUMNS, LineFields, PassFields, ResultFields
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SHOWN_LINES = 30
 
@@ -61,19 +67,48 @@ class Result(ResultFields):
     def _column(self, name: str) -> NDArray[np.float64]:
         return np.array([getattr(line, name) for line in self.lines], np.float64)
 
+    def plot(
+        self,
+        data: ArrayLike | None = None,
+        *,
+        rate: float | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw the lines with Matplotlib, on ax or a new figure, and return the axes.
+
+        Given the data on its uniform grid, and its rate, draw them over its periodogram.
+        """
+        return _plot.plot(self, data, rate, ax)
+
     def __repr__(self) -> str:
+        rows = self._table()
+        widths = [2 + max(map(len, column)) for column in zip(*rows)]
+        table = ["".join(map(str.rjust, row, widths)) for row in rows]
+        return "\n".join([self._summary(), *table, *self._notes()])
+
+    def _repr_html_(self) -> str:
+        def tagged(tag: str, texts: list[str]) -> str:
+            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+        rows = "".join(
+            f"<tr>{tagged('td' if k else 'th', row)}</tr>"
+            for k, row in enumerate(self._table())
+        )
+        summary, notes = tagged("p", [self._summary()]), tagged("p", self._notes())
+        return f"<div>{summary}<table>{rows}</table>{notes}</div>"
+
+    def _summary(self) -> str:
         count = len(self.lines)
-        text = [
-            (
-                f"Result: {count} line{'s' * (count != 1)}, {self.method}, {self.status}; "
-                f"{self.observed} of {self.length} rows × {self.snapshots}, "
-                f"noise_std {self.noise_std:.3g}"
-            ),
-            *self._table(),
-        ]
-        if count > _SHOWN_LINES:
-            text.append(f"... and {count - _SHOWN_LINES} more in .lines")
-        return "\n".join(text + [f"warning: {warning}" for warning in self.warnings])
+        return (
+            f"Result: {count} line{'s' * (count != 1)}, {self.method}, {self.status}; "
+            f"{self.observed} of {self.length} rows × {self.snapshots}, "
+            f"noise_std {self.noise_std:.3g}"
+        )
+
+    def _notes(self) -> list[str]:
+        hidden = len(self.lines) - _SHOWN_LINES
+        notes = [f"... and {hidden} more in .lines"] if hidden > 0 else []
+        return notes + [f"warning: {warning}" for warning in self.warnings]
 
     def _shows(self, column: Column) -> bool:
         values = (getattr(line, column.name) for line in self.lines)
@@ -101,13 +136,11 @@ class Result(ResultFields):
             ]
         return first + last
 
-    def _table(self) -> list[str]:
+    def _table(self) -> list[list[str]]:
         if not self.lines:
             return []
         columns = self._columns()
-        rows = [[title for title, _, _ in columns]] + [
+        return [[title for title, _, _ in columns]] + [
             [format(getattr(line, name), style) for _, name, style in columns]
             for line in self.lines[:_SHOWN_LINES]
         ]
-        widths = [2 + max(map(len, column)) for column in zip(*rows)]
-        return ["".join(map(str.rjust, row, widths)) for row in rows]
