@@ -40,7 +40,7 @@
 %! r = gridless.estimate (real (y) + 5, 'complex', true, 'fill', 1, 'detrend', 0, 'rate', []);
 %! assert ([r.lines.frequency], [-0.108 -0.1 0.1 0.108], 1e-6);
 %! assert (size (r.signal), [64 1]);
-%! r = gridless.estimate (y, 'method', 'anm', 'solver', 'sliding');
+%! r = gridless.estimate (exp (2i * pi * 100 * t), 'method', 'anm', 'solver', 'sliding', 'eta', 0.1);
 %! assert ({r.passes.solver}, {'sliding'});
 
 %!warning <there are no lines>  # and the fields are still there

@@ -22,6 +22,10 @@ check_archive() {
 	! grep -E 'libscs|not found' <<<"$loaded" || fail "the archive needs the libraries above"
 	check_commands "$work/unpacked/bin"
 	check_c "$work/unpacked"
+	local octave=(octave-cli --norc --quiet --no-history --path unpacked/share/gridless/matlab)
+	"${octave[@]}" --eval gridless.build
+	expect_tones "${octave[@]}" "$check/testdata/tones.m"
+	pass "Octave, with the solver scs"
 }
 
 # check_python installs $2 into the new virtual environment $1.

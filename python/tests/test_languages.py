@@ -1,47 +1,60 @@
-"""Go, the command, C and Python give the same lines."""
+"""Go, the command, C, Python and Octave give the same lines, and they are the true ones."""
 
-import json
 import os
+import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 
-import gridless
+import languages
 import numpy as np
 import pytest
 from gridless import _library
-from signals import FREQUENCIES, tones
+from languages import ROOT, Case
+from signals import FREQUENCIES, snapshots_from, tones
 
-TESTS = Path(__file__).parent
-ROOT = TESTS.parents[1]
+
+def with_gaps(y):
+    y[np.random.default_rng(4).permutation(len(y))[:24]] = np.nan
+    return y
+
+
+TONES = {"frequency": (FREQUENCIES, 1e-3)}
+
+CASES = {
+    "a grid": Case("estimate", with_gaps(tones(noise=0.02, snapshots=1)), TONES),
+    "snapshots": Case("estimate", with_gaps(tones(noise=0.02, snapshots=3)), TONES),
+    "a linear array": Case(
+        "doa",
+        snapshots_from(25, range(8), 20, spacing=0.4),
+        {"angle": ([25], 0.1)},
+        {"spacing": 0.4},
+    ),
+}
 
 
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
+    """The Go program, and the installed package's command and library."""
     out = tmp_path_factory.mktemp("programs")
-    go = ["go", "build", "-o", out, "./cmd/ram", "./python/benchmarks/gocall"]
+    go = ["go", "build", "-o", out, "./python/tests/testdata/lines"]
     subprocess.run(go, cwd=ROOT, env={**os.environ, "CGO_ENABLED": "0"}, check=True)
-    library = out / "libram.so.1"
-    library.symlink_to(_library.load()._name)
-    c = ["cc", TESTS / "testdata/lines.c", "-I", ROOT / "cmd/libram", library]
-    subprocess.run([*c, f"-Wl,-rpath,{out}", "-o", out / "lines"], check=True)
+    (out / "ram").symlink_to(Path(sysconfig.get_path("scripts"), "ram"))
+    shutil.copytree(ROOT / "matlab/+gridless", out / "+gridless")
+    languages.build_mex(out, ROOT / "cmd/libram/ram.h", _library.load()._name)
     return out
 
 
-@pytest.mark.parametrize("snapshots", [1, 3])
-def test_the_same_lines(programs, snapshots):
-    y = tones(noise=0.02, snapshots=snapshots)
-    y[np.random.default_rng(4).permutation(64)[:24]] = np.nan
-    path = programs / "y.npy"
-    np.save(path, y)
+@pytest.mark.parametrize("name", CASES)
+def test_the_lines_are_true(name):
+    case = CASES[name]
+    found = np.reshape(languages.in_python(case), (-1, len(case.fields)))
+    for column, (want, tolerance) in zip(found.T, case.truth.values()):
+        assert column.tolist() == pytest.approx(want, abs=tolerance)
 
-    def run(name, *arguments, stdin=b""):
-        return subprocess.check_output([programs / name, *arguments], input=stdin)
 
-    python = [[k.frequency, k.amplitude, k.phase] for k in gridless.estimate(y).lines]
-    command = json.loads(run("ram", "estimate", path, "--json"))["lines"]
-    go = run("gocall", stdin=f"1 {path}\n".encode()).split()[1:]
-    c = run("lines", str(snapshots), stdin=y.tobytes()).split()
-
-    np.testing.assert_allclose(np.array(python)[:, 0], FREQUENCIES, atol=1e-3)
-    assert [[k["frequency"], k["amplitude"], k["phase"]] for k in command] == python
-    assert list(map(float, go)) == list(map(float, c)) == np.ravel(python).tolist()
+@pytest.mark.parametrize("language", ["go", "command", "c", "octave"])
+@pytest.mark.parametrize("name", CASES)
+def test_the_lines_are_the_same(programs, tmp_path, name, language):
+    run = getattr(languages, f"in_{language}")
+    assert run(CASES[name], programs, tmp_path) == languages.in_python(CASES[name])

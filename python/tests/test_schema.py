@@ -1,7 +1,7 @@
 """A field in Go, a row and the generator are all that a new option or field takes.
 
 This adds one of each kind, in an overlay that leaves the tree as it is, builds the
-command and the library, and runs testdata/trial/cases.py on them.
+command and the library, and runs testdata/trial/cases.py and kinds.tst on them.
 """
 
 import json
@@ -11,6 +11,8 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from languages import OCTAVE, build_mex
 
 ROOT = Path(__file__).parents[2]
 TRIAL = Path(__file__).parent / "testdata/trial"
@@ -50,6 +52,12 @@ def test_each_kind_needs_only_its_row(tmp_path):
         replaced[ROOT / path.relative_to(tmp_path)] = path
     run("go", "build", "-o", tmp_path / "ram", "./cmd/ram")
     run("scripts/libram.sh", tmp_path / "libram.so")
+
+    shutil.copytree(ROOT / "matlab/+gridless", tmp_path / "+gridless")
+    run("go", "run", "./cmd/internal/schema/matlab", tmp_path / "+gridless")
+    build_mex(tmp_path, tmp_path / "cmd/libram/ram.h", tmp_path / "libram.so")
+    folders = f"{tmp_path}:{ROOT}/matlab/tests"
+    run(*OCTAVE, "--path", folders, "--eval", f"run_tests('{TRIAL}/kinds.tst')")
 
     env["PYTHONPATH"] = str(tmp_path / "python/src")
     env["GRIDLESS_LIBRARY"] = str(tmp_path / "libram.so")
