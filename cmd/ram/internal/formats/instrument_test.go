@@ -84,6 +84,7 @@ var instrumentCases = map[string]struct {
 	"only hertz":     {text: "# 500 Hz\n" + fourRows("Y\n"), rate: -1, note: "--rate"},
 	"a clock":        {text: "# sample interval: 10:00\n" + fourRows("Y\n"), rate: -1, note: `"10:00"`},
 	"with a clock":   {text: "# fs = 500\n" + fourRows("00:00:0T,Y\n")},
+	"markers":        {text: "fs,500\nevent,y\nstart,5\nhit,7\n,-1\n,6\n", columns: "y", name: "y"},
 	"a label":        {text: "event,y\nstart,5\n,7\n,-1\n,6\n", columns: "y", name: "y", rate: -1},
 }
 

@@ -143,12 +143,26 @@ func pastSettings(records []record) int {
 	for end > 1 && records[end-1].width() > 0 && !isLabelled(records[end-1]) && !records[end-1].has(textCell) {
 		end-- // a row of missing values
 	}
-	// A row of data with a slip in its first field must be reported.
-	if last, data := records[end-1], records[end]; data.kinds[0] != emptyCell && last.width() == data.width() &&
-		last.width() > 1 && !slices.Contains(last.kinds[1:], textCell) && last.hasValue() && statementsIn(last) == nil {
-		return end - 1
+	return end - labelledData(records[:end], records[end])
+}
+
+// labelledData counts the last rows of a header that are data with a word in front:
+// a marker, if they follow the names, or a slip, which must be reported.
+func labelledData(header []record, data record) (count int) {
+	for _, r := range slices.Backward(header) {
+		if r.width() != data.width() || r.width() < 2 || !slices.Equal(r.kinds[1:r.width()], data.kinds[1:r.width()]) ||
+			slices.ContainsFunc(statementsIn(r), statement.isTiming) {
+			break
+		}
+		count++
 	}
-	return end
+	switch above := header[max(0, len(header)-count-1)]; {
+	case !above.hasValue() && !above.isComment && above.width() >= data.width() && statementsIn(above) == nil:
+		return count
+	case count > 0 && data.kinds[0] != emptyCell && statementsIn(header[len(header)-1]) == nil:
+		return 1
+	}
+	return 0
 }
 
 // areBeside reports whether a row of data leaves room for a name and a value before it.
