@@ -194,6 +194,22 @@ func TestDirectionsThatCannotBeToldApartAreListed(t *testing.T) {
 	}
 }
 
+func TestANearlyFlatArrayTellsItsSidesApart(t *testing.T) {
+	const runs = 10
+	sources := []direction{toward(40, 30), toward(200, -50)}
+	right := count(runs, func(rng *rand.Rand) bool {
+		var positions [][]float64
+		for range 12 {
+			positions = append(positions, []float64{2 * rng.Float64(), 2 * rng.Float64(), 0.03 * rng.Float64()})
+		}
+		w := wavesAt(rng.Uint64(), positions, 0.1, 100, sources...)
+		return sees(doa(t, w.Data, ram.Settings{Positions: positions}).Lines, sources, 1)
+	})
+	if right < runs-1 {
+		t.Errorf("%d of %d runs are right", right, runs)
+	}
+}
+
 func TestEveryFormOfTheSameCircle(t *testing.T) {
 	sources := []direction{toward(40, 30), toward(200, 50)}
 	w := wavesAt(1, simulate.Circle(9, 0.7), 0.1, 200, sources...)

@@ -12,31 +12,35 @@ import (
 
 // Substitute tries, in each line's place, the other atoms that the best fit's nearly span. No peak of the residual
 // leads to those, yet one may do the work of two: at an L of sensors, any corner of a rectangle of directions is a
-// sum of the other three. The model's lines must be one atom each.
+// sum of the other three. It also seeks coherent lines again as pairs. The model's lines must be one atom each.
 func (s *Search) Substitute(ctx context.Context) {
 	for range tuning.Rounds {
 		best, before := s.record.Best, s.record.Improvements
 		for _, p := range s.spanned() {
 			var starts []start
-			for line := range best.Lines {
-				starts = append(starts, without(best.Lines, line, s.Line(p.At)))
+			// An atom much like a line's, as its mirror image is at an array that is nearly flat, can replace no other.
+			alike := model.Near(s.Space, p.At, best.Lines, tuning.Reach)
+			for i, line := range best.Lines {
+				if !alike || s.Apart(p.At, line.At) < tuning.Reach {
+					starts = append(starts, without(best.Lines, i, s.Line(p.At)))
+				}
 			}
 			if f := s.bestOf(ctx, starts); f != nil && f.Energy < tuning.SubstituteLoss*best.Energy {
 				s.record.Shrink(ctx, steps{s}, f, 0)
 			}
 		}
-		if s.record.Improvements == before || ctx.Err() != nil {
+		if s.repair(ctx); s.record.Improvements == before || ctx.Err() != nil {
 			return
 		}
 		s.sweep(ctx)
 	}
 }
 
-// spanned returns the few places, away from the best fit's lines, whose atoms lie most nearly in the span of theirs.
+// spanned returns the few places, other than the best fit's lines, whose atoms lie most nearly in the span of theirs.
 func (s *Search) spanned() []model.Peak {
 	best := s.record.Best
 	k, factor := len(best.Lines), s.GramFactor(best)
-	if k < 2 || k > tuning.SubstitutedLines || factor == nil {
+	if k == 0 || k > tuning.SubstitutedLines || factor == nil {
 		return nil
 	}
 	orthonormal := model.Matrix(s.OwnAtoms(best.Lines).Conjugate(), k).RawCMatrix().Data
@@ -44,10 +48,9 @@ func (s *Search) spanned() []model.Peak {
 	vec.Conjugate(orthonormal)
 	scanner := s.Model.Scanner(nil)
 	scanner.Load(orthonormal)
-	peaks := slices.DeleteFunc(scanner.Peaks(nil, tuning.SpannedShare), func(p model.Peak) bool {
-		return model.Near(s.Space, p.At, best.Lines, tuning.Reach)
-	})
-	peaks = highest(peaks, tuning.Choices+1)
+	peaks := highest(scanner.Peaks(nil, tuning.SpannedShare), 2*k+tuning.Choices)
 	scanner.Polish(peaks)
-	return peaks
+	return slices.DeleteFunc(peaks, func(p model.Peak) bool {
+		return model.Near(s.Space, p.At, best.Lines, tuning.TinyStep)
+	})
 }

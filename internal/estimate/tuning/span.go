@@ -10,3 +10,14 @@ const (
 	// SubstitutedLines is the most lines for which that is done, since each trial is a fit for each line. Budget.
 	SubstitutedLines = 12
 )
+
+// Coherent pairs.
+const (
+	// Coherent is the squared correlation of two lines' amplitudes from which they are sought again as a pair. Lower
+	// does that for more sources that are only close. Trial.
+	Coherent = 0.4
+	// PairedPoints is the most points whose pairs are all ranked, and PairsTried how many are then fitted. Budget.
+	PairedPoints, PairsTried = 600, 4
+	// PairedLines is the most lines among which all that are coherent with the pair are dropped with it. Trial.
+	PairedLines = 5
+)

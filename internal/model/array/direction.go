@@ -91,7 +91,8 @@ type Bearing struct {
 // Bearing returns the angles of the cosines v, whose error along Tangents(v) has the given covariance.
 //
 // Derivatives are infinite at endfire, a flat array's horizon and the zenith. So each standard error comes from
-// moving v by one deviation either way along each axis of the covariance, and keeping the larger change.
+// moving v by one deviation either way along each axis of the covariance, and keeping the larger change. An
+// elevation's is also at least half the change at two deviations, which keeps the horizon within two standard errors.
 func (g *Geometry) Bearing(v r3.Vec, covariance [2][2]float64) Bearing {
 	v = g.Visible(v)
 	first, second := g.angles(v)
@@ -101,7 +102,10 @@ func (g *Geometry) Bearing(v r3.Vec, covariance [2][2]float64) Bearing {
 		a2, b2 := g.angles(g.Move(v, [2]float64{-step[0], -step[1]}))
 		turn := max(math.Abs(math.Remainder(a1-first, 360)), math.Abs(math.Remainder(a2-first, 360)))
 		firstErr = math.Hypot(firstErr, turn)
-		secondErr = math.Hypot(secondErr, max(math.Abs(b1-second), math.Abs(b2-second)))
+		_, b3 := g.angles(g.Move(v, [2]float64{2 * step[0], 2 * step[1]}))
+		_, b4 := g.angles(g.Move(v, [2]float64{-2 * step[0], -2 * step[1]}))
+		rise := max(math.Abs(b1-second), math.Abs(b2-second), math.Abs(b3-second)/2, math.Abs(b4-second)/2)
+		secondErr = math.Hypot(secondErr, rise)
 	}
 	nan := math.NaN()
 	if g.Shape == Linear {

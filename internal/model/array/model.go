@@ -77,11 +77,13 @@ func (m *Model) measure() model.Shape {
 // alarm of its own: the boundary term of R. Adler and J. Taylor, Random Fields and Geometry, 2007.
 func (m *Model) countBins() (bins float64) {
 	const points = 64
-	g := &m.bins
-	area := func(a, b r3.Vec) float64 { return math.Sqrt(max(0, g.dot(a, a)*g.dot(b, b)-g.dot(a, b)*g.dot(a, b))) }
+	g := m.bins
 	if m.Geometry.Shape == Linear {
 		return 2 * math.Sqrt(g[0].X)
 	}
+	// Outside the span of a few sources, the atoms of the smallest array vary as if it were a wavelength wide.
+	g[0].X, g[1].Y, g[2].Z = g[0].X+1, g[1].Y+1, g[2].Z+1
+	area := func(a, b r3.Vec) float64 { return math.Sqrt(max(0, g.dot(a, a)*g.dot(b, b)-g.dot(a, b)*g.dot(a, b))) }
 	for i := range points {
 		sin, cos := math.Sincos(float64(i) * math.Pi * (3 - math.Sqrt(5))) // a Fibonacci lattice
 		if v := (r3.Vec{X: cos, Y: sin}); m.Geometry.Shape == Planar {

@@ -102,6 +102,16 @@ func (m *Model) newScanner(spare any) *scanner {
 	return s
 }
 
+// Lattice returns the atoms of a scan, or nil if they are more than most.
+func (m *Model) Lattice(most int) (lines []model.Line) {
+	if cosines := m.grid().Cosines; len(cosines) <= most {
+		for _, v := range cosines {
+			lines = append(lines, m.shape.Line(Point(v)))
+		}
+	}
+	return lines
+}
+
 // Scanner implements model.Model.
 func (m *Model) Scanner(spare model.Scanner) model.Scanner { return m.newScanner(spare) }
 
