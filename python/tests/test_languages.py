@@ -19,11 +19,46 @@ def with_gaps(y):
     return y
 
 
+def cosines(t, frequencies, decay=0):
+    waves = np.cos(2 * np.pi * np.outer(t, frequencies) + 1).sum(axis=1)
+    noise = np.random.default_rng(5).normal(0, 0.01, len(t))
+    return (np.exp(-decay * t) * waves + noise)[:, None]
+
+
+def plane_wave(positions, azimuth):
+    rng = np.random.default_rng(7)
+    turns = positions @ [np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))]
+    y = np.exp(2j * np.pi * np.add.outer(turns, rng.random(20)))
+    return y + 0.01 * (rng.normal(size=y.shape) + 1j * rng.normal(size=y.shape))
+
+
+# From 0, since the command's own subtraction of the first time may round the last bit otherwise.
+TIMES = np.r_[0, np.sort(np.random.default_rng(6).uniform(0, 100, 79))]
+BEARINGS = 2 * np.pi * np.arange(8) / 8
+CIRCLE = 0.5 * np.c_[np.cos(BEARINGS), np.sin(BEARINGS)]
 TONES = {"frequency": (FREQUENCIES, 1e-3)}
 
 CASES = {
     "a grid": Case("estimate", with_gaps(tones(noise=0.02, snapshots=1)), TONES),
     "snapshots": Case("estimate", with_gaps(tones(noise=0.02, snapshots=3)), TONES),
+    "uneven times": Case(
+        "estimate",
+        cosines(TIMES, [0.11, 0.27]),
+        {"frequency": ([0.11, 0.27], 1e-4)},
+        {"times": TIMES},
+    ),
+    "a ring-down": Case(
+        "estimate",
+        cosines(np.arange(200) / 1000, [110, 270], decay=15),
+        {"frequency": ([110, 270], 0.1), "decay": ([15, 15], 0.5)},
+        {"rate": 1000, "model": "damped"},
+    ),
+    "a circular array": Case(
+        "doa",
+        plane_wave(CIRCLE, 130),
+        {"azimuth": ([130], 0.1)},
+        {"positions": CIRCLE},
+    ),
     "a linear array": Case(
         "doa",
         snapshots_from(25, range(8), 20, spacing=0.4),
