@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/pprof"
 	"slices"
 	"strings"
 	"time"
@@ -32,12 +33,13 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, fmt.Sprintf(
 		"the first draw's seed, which each further draw raises by 1; "+
-			"paper, accuracy, certify and periodograms start at %d",
+			"paper, accuracy, certify, periodograms, peers and hard start at %d",
 		firstPublishedSeed))
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
+	root.PersistentFlags().StringVar(&a.profile, "profile", "", "write a CPU profile of this process to a new `FILE`")
 	a.output.addFlags(root)
 	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(),
-		a.certify(), a.periodograms(), a.unevenWorker(), a.show(),
+		a.certify(), a.periodograms(), a.peers(), a.hard(), a.unevenWorker(), a.show(),
 		&cobra.Command{Use: speed.WorkerCommand, Hidden: true, RunE: func(*cobra.Command, []string) error {
 			return speed.Work(ctx, os.Stdin, stdout)
 		}})
@@ -66,6 +68,7 @@ type app struct {
 	stdout, stderr io.Writer
 	seed           uint64
 	quiet          bool
+	profile        string
 	output         output
 	began          time.Time
 	// started says that the arguments were accepted.
@@ -84,6 +87,17 @@ func (a *app) measure(benchmark func(*report.Report) error, faults ...error) err
 		return err
 	}
 	a.started = true
+	if a.profile != "" {
+		file, err := os.OpenFile(a.profile, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		if err := pprof.StartCPUProfile(file); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+	}
 	r := &report.Report{Command: a.commandLine(), Machine: report.ThisMachine()}
 	if err := benchmark(r); err != nil {
 		return err
@@ -100,7 +114,7 @@ func (a *app) commandLine() string {
 	words := []string{"ram-bench"}
 	for i := 0; i < len(a.args); i++ {
 		switch name, _, joined := strings.Cut(a.args[i], "="); name {
-		case "--save", "--plot", "--python", "--seed":
+		case "--save", "--plot", "--python", "--profile", "--seed":
 			if !joined {
 				i++
 			}

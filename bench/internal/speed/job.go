@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/gridless-dsp/gridless/bench/internal/child"
@@ -64,6 +65,8 @@ type outcome struct {
 	// Seconds is the time spent, and Solved says that the job ended within its tolerance.
 	Seconds float64
 	Solved  bool
+	// Processor is the processor's time for the first run.
+	Processor float64
 	// Idle is the process's memory before the data was made, and Peak the most that it has held.
 	Idle, Peak   float64
 	PerIteration float64
@@ -82,7 +85,8 @@ func (j job) run(ctx context.Context, limit time.Duration) (outcome, error) {
 		return outcome{}, err
 	}
 	states, cut, err := child.Run[outcome](ctx,
-		child.Process{Args: []string{self, WorkerCommand}, Input: j, Limit: limit})
+		child.Process{Args: []string{self, WorkerCommand}, Input: j, Limit: limit,
+			Env: []string{fmt.Sprint("GOMAXPROCS=", runtime.GOMAXPROCS(0))}})
 	if len(states) == 0 {
 		return outcome{}, cmp.Or(err, fmt.Errorf("%s %s reported nothing", self, WorkerCommand))
 	}
@@ -105,6 +109,14 @@ func (o outcome) whole() report.Measure {
 	return report.Measure{Value: o.Seconds, Bound: !o.Solved}
 }
 
+// processor is whole by the processor's clock, for a job that ended.
+func (o outcome) processor() report.Measure {
+	if !o.Answered {
+		return report.Exact(math.NaN())
+	}
+	return report.Exact(o.Processor)
+}
+
 // memory returns the job's peak memory less a base.
 func (o outcome) memory(base float64) report.Measure {
 	if o.Refused || o.Peak == 0 {
@@ -112,5 +124,7 @@ func (o outcome) memory(base float64) report.Measure {
 	}
 	return report.Measure{Value: o.Peak - base, Bound: !o.Solved}
 }
+
+func (o outcome) lines() report.Measure { return report.Exact(float64(o.Lines)) }
 
 func (o outcome) peak() report.Measure { return o.memory(0) }

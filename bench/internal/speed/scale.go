@@ -50,8 +50,7 @@ func (p Plan) Scale(ctx context.Context, out *report.Report, sizes []Size, metho
 				report.Quantile(seconds, 1).In(report.Seconds),
 				report.Median(runs, outcome.peak).In(report.Bytes),
 				report.Median(runs, outcome.aboveIdle).In(report.Bytes), allFound(runs).In(report.Share),
-				report.Median(answered(runs),
-					func(o outcome) report.Measure { return report.Exact(float64(o.Lines)) }).In(report.Count),
+				report.Median(answered(runs), outcome.lines).In(report.Count),
 				report.Text(runs[len(runs)-1].Trouble))
 			if size.Observed == size.Length/4 && size.Lines == 20 {
 				timeCurve.Add(float64(size.Length), report.Quantile(seconds, 0.5))

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -28,6 +29,10 @@ func Work(ctx context.Context, in io.Reader, out io.Writer) error {
 		return err
 	}
 	w.truth = w.job.Size.draw(w.job.Seed)
+	if w.job.Size.Observed == w.job.Size.Length {
+		w.truth.Indices = nil // as a caller with a complete record has it
+		debug.FreeOSMemory()
+	}
 	w.settings = ram.Settings{Indices: w.truth.Indices}
 	if w.job.Method != ram.Refined {
 		w.settings = paperSettings(w.truth, w.job.MaxPasses)
@@ -76,10 +81,12 @@ func (w *worker) solve(ctx context.Context) error {
 			w.send()
 		}
 	}
+	began := processorTime()
 	result, err := ram.Estimate(ctx, w.truth.Data, &watched)
 	if err != nil {
 		return err
 	}
+	w.state.Processor = (processorTime() - began).Seconds()
 	w.state.Peak = report.ProcBytes("self/status", "VmHWM")
 	w.finish(result)
 	if result.Duration < shortRun {
