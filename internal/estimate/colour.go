@@ -62,10 +62,10 @@ func (h *Hypothesis) suffices(white *Hypothesis) bool {
 func (h *Hypothesis) screen(share float64) (below float64, likely bool) {
 	best := h.Best()
 	var suspects []noise.Suspect
-	for i, surcharge := range h.surcharges(best) {
-		if line := best.Lines[i]; !line.Held {
+	for i, line := range best.Lines {
+		if !line.Held {
 			suspects = append(suspects, noise.Suspect{
-				Frequency: line.At[model.Frequency], Energy: h.energy(best, i), Penalty: h.Penalty(best, line) + surcharge,
+				Frequency: line.At[model.Frequency], Energy: h.energy(best, i), Penalty: h.Penalty(best, line) + h.occam(best, i),
 			})
 		}
 	}

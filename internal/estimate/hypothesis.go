@@ -257,3 +257,28 @@ func (h *Hypothesis) score() float64 {
 	}
 	return score
 }
+
+// evidence is score with each line also charged for the size of its amplitude, as a random walk is for its variance.
+// Without that, a few lines would be the cheapest way to describe any large and smooth wander.
+func (h *Hypothesis) evidence() float64 {
+	best, sum := h.Best(), h.score()
+	for i, line := range best.Lines {
+		if !line.Held {
+			sum += h.occam(best, i)
+		}
+	}
+	return sum
+}
+
+// occam returns what a line's unknowns cost beyond the test's penalty, which pays for one just at the threshold: the
+// Occam factor of D. MacKay, Neural Computation 4(3), 1992.
+func (h *Hypothesis) occam(f *fit.Fit, i int) float64 {
+	line := f.Lines[i]
+	return float64(h.Unknowns(line)+line.Free.Count()) * math.Log(max(1, h.energy(f, i)/h.Penalty(f, line)))
+}
+
+// energy returns about what a line holds, in variances. Close lines share theirs, and each contributes less.
+func (h *Hypothesis) energy(f *fit.Fit, i int) float64 {
+	contribution := h.Contributions(f)[i]
+	return max(contribution, min(h.Energies(f)[i], 100*contribution)) / max(f.Variance, h.Negligible/f.Freedom)
+}
