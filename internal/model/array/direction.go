@@ -132,7 +132,9 @@ func Angles(u r3.Vec) (azimuth, elevation float64) {
 }
 
 // Level reports whether the array is flat, and near enough to the xy plane for its sides to be above and below.
-func (g *Geometry) Level() bool { return g.Shape == Planar && math.Hypot(g.Axes[2].X, g.Axes[2].Y) <= level }
+func (g *Geometry) Level() bool {
+	return g.Shape == Planar && math.Hypot(g.Axes[2].X, g.Axes[2].Y) <= level
+}
 
 // Mirror returns the direction on the other side of a flat array that has the cosines v too. It reports false for
 // a level array, whose mirror images differ only in the sign of the elevation, and for a direction in the plane.

@@ -2,7 +2,6 @@
 """The options' types and help, and the fields of the results."""
 
 # fmt: off
-# ruff: noqa: F401
 from __future__ import annotations
 
 import dataclasses

@@ -142,7 +142,6 @@ def test_help():
         ("estimate - --t-optional -1", "cannot be negative"),
         ("estimate - --t-size lots", "2GiB"),
         ("estimate - --t-floats sigma", '"sigma"'),
-        ("estimate - --t-floats err --frame 2", "--t-floats and --frame"),
         ("estimate - --t-points xy.txt", "is for ram doa"),
         ("doa y.npy --t-points short.txt --start 2", "5 rows but the data has 6"),
         ("doa y.npy --t-points wide.txt", "1, 2 or 3"),

@@ -60,6 +60,8 @@ func echo(data mat.CMatrix, s *Settings) (*Result, error) {
 	r.TrialResult = TrialResult{string(text), s.TLabels, s.TPair, s.TOptional}
 	for k := range r.Lines {
 		r.Lines[k].TDecayStderr, r.Lines[k].TBearing = math.NaN(), math.NaN()
+		r.Lines[k].Azimuth, r.Lines[k].AzimuthStderr = math.NaN(), math.NaN()
+		r.Lines[k].Elevation, r.Lines[k].ElevationStderr = math.NaN(), math.NaN()
 	}
 	if s.TList != nil {
 		r.Lines[1].TDecay, r.Lines[1].TDecayStderr, r.Lines[1].TRank = s.TList[0], 0.01, 7
