@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // input is the caller's matrix, checked, with the rows that were observed.
@@ -125,6 +127,13 @@ func (in *input) placeRows(s *Settings, rows int) ([]int, error) {
 
 // scanRow reports whether a row was observed. In a covariance, the diagonal tells.
 func (in *input) scanRow(row, cols int, covariance bool) (bool, error) {
+	if dense, ok := in.matrix.(*mat.CDense); ok && cols > 1 {
+		raw := dense.RawCMatrix()
+		if re, im := vec.Largest(raw.Data[row*raw.Stride:][:cols]); isFinite(max(re, im)) {
+			in.largest, in.real = max(in.largest, re, im), in.real && im == 0
+			return true, nil
+		}
+	}
 	missing, largest, isReal := 0, 0.0, true
 	for col := range cols {
 		v := in.matrix.At(row, col)

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
@@ -19,17 +21,29 @@ type reduced struct {
 	pivots []int
 }
 
+const (
+	// blockSnapshots is the number of snapshots that are read at once, and cachedValues the number of values that are
+	// worked on at once. Both keep the work in the processor's cache.
+	blockSnapshots, cachedValues = 256, 1 << 13
+	// leastPivot is the share of the strongest row's energy that each row must have outside the span of the others, for
+	// F to come from Y°Y°ᴴ. That product squares the condition number, and this leaves the noise nine digits.
+	leastPivot = 1e-7
+)
+
 func (in *input) reduce(ctx context.Context, covariance bool) (*reduced, error) {
 	if covariance {
-		return in.factorCovariance()
+		return in.factorCovariance(ctx)
 	}
 	f := &reduced{unit: in.largest}
 	m, width := len(in.rows), min(len(in.rows), in.snapshots)
 	rows := make([]complex128, m*width)
 	if in.snapshots > m {
-		if err := in.triangulate(ctx, rows); err != nil {
-			return nil, err
+		in.outer(ctx, rows)
+		if f.cholesky(ctx, rows, m, leastPivot*largestDiagonal(rows, m)); len(f.pivots) == m {
+			return f, nil
 		}
+		clear(rows)
+		in.triangulate(ctx, rows)
 	} else {
 		in.load(rows, 0, width)
 	}
@@ -37,7 +51,9 @@ func (in *input) reduce(ctx context.Context, covariance bool) (*reduced, error) 
 		f.values = rows
 		return f, nil
 	}
-	f.orthogonalise(rows, m)
+	if f.orthogonalise(ctx, rows, m); stopped(ctx, m*in.snapshots) {
+		return nil, ctx.Err()
+	}
 	return f, nil
 }
 
@@ -55,18 +71,60 @@ func (in *input) at(row, col int) complex128 {
 	return complex(real(v)/in.largest, imag(v)/in.largest)
 }
 
-// triangulate sets the M×M matrix lower to the L of Y° = LQ, by Householder
-// reflections on a block of snapshots at a time, so that Y° is never copied.
-func (in *input) triangulate(ctx context.Context, lower []complex128) error {
-	m := len(in.rows)
-	buffer, products := make([]complex128, m*min(256, in.snapshots)), make([]complex128, m)
-	for first := 0; first < in.snapshots; first += 256 {
-		if first > 0 && ctx.Err() != nil {
-			return ctx.Err()
+// stopped reports whether ctx has ended, unless the data has so few values that it is reduced at once. Such data
+// always gets a result.
+func stopped(ctx context.Context, values int) bool { return values > cachedValues && ctx.Err() != nil }
+
+// outer sets the zero M×M matrix r to Y°Y°ᴴ/unit², unless ctx ends. It reads a dense matrix in place, if its rows are
+// in order and its squares are in range, and any other through a buffer.
+func (in *input) outer(ctx context.Context, r []complex128) {
+	const tile = cachedValues / blockSnapshots
+	m, stride, scale := len(in.rows), 0, 1.0
+	dense, inPlace := in.matrix.(*mat.CDense)
+	inPlace = inPlace && slices.IsSorted(in.rows) && in.largest > 1e-100 && in.largest < 1e100
+	var block []complex128
+	rows := make([]int32, m)
+	for i, row := range in.rows {
+		if rows[i] = int32(i); inPlace {
+			rows[i] = int32(row)
 		}
-		width := min(256, in.snapshots-first)
+	}
+	var products [tile]complex128
+	for first := 0; first < in.snapshots && !stopped(ctx, m*in.snapshots); first += blockSnapshots {
+		width := min(blockSnapshots, in.snapshots-first)
+		if inPlace {
+			block, stride, scale = dense.RawCMatrix().Data[first:], dense.RawCMatrix().Stride, 1/in.largest
+		} else {
+			block, stride = vec.Resize(block, m*width), width
+			in.load(block, first, width)
+		}
+		for from := 0; from < m && !stopped(ctx, m*width); from += tile {
+			for i := from; i < m; i++ {
+				part := products[:min(tile, i+1-from)]
+				vec.DotsAt(part, block[int(rows[i])*stride:][:width], block, rows[from:], stride)
+				for j, product := range part {
+					r[i*m+from+j] += product
+				}
+			}
+		}
+	}
+	vec.Scale(vec.Floats(r), scale*scale)
+	for i := range m {
+		for j := range i {
+			r[j*m+i] = vec.Conj(r[i*m+j])
+		}
+	}
+}
+
+// triangulate sets the M×M matrix lower to the L of Y° = LQ by Householder reflections on a block of snapshots at
+// a time, unless ctx ends.
+func (in *input) triangulate(ctx context.Context, lower []complex128) {
+	m := len(in.rows)
+	buffer, products := make([]complex128, m*min(blockSnapshots, in.snapshots)), make([]complex128, m)
+	for first := 0; first < in.snapshots && !stopped(ctx, m*in.snapshots); first += blockSnapshots {
+		width := min(blockSnapshots, in.snapshots-first)
 		in.load(buffer, first, width)
-		for i := range m {
+		for i := 0; i < m && !stopped(ctx, m*width); i++ {
 			row, diagonal := buffer[i*width:][:width], real(lower[i*m+i])
 			energy := vec.Energy(row)
 			if energy < 1e-200 {
@@ -83,16 +141,15 @@ func (in *input) triangulate(ctx context.Context, lower []complex128) error {
 			lower[i*m+i] = complex(-norm, 0)
 		}
 	}
-	return nil
 }
 
 // orthogonalise sets F = YQ, where Q is a basis of the row space of the m-row
-// matrix Y, by Gram-Schmidt with pivoting. It destroys Y.
-func (f *reduced) orthogonalise(y []complex128, m int) {
+// matrix Y, by Gram-Schmidt with pivoting. It destroys Y, and gives up if ctx ends.
+func (f *reduced) orthogonalise(ctx context.Context, y []complex128, m int) {
 	width, total := len(y)/m, vec.Energy(y)
 	q := make([]complex128, width)
-	f.values = make([]complex128, 0, len(y))
-	for range width {
+	f.values, f.pivots = make([]complex128, 0, len(y)), nil
+	for len(f.pivots) < width && !stopped(ctx, len(y)) {
 		pivot, most, left := 0, 0.0, 0.0
 		for i := range m {
 			energy := vec.Energy(y[i*width:][:width])
@@ -132,33 +189,57 @@ func (f *reduced) mixture(c []complex128, in *input, snapshot int) {
 	}
 }
 
-// factorCovariance finds F by Cholesky's method with pivoting.
-func (in *input) factorCovariance() (*reduced, error) {
+// factorCovariance finds F from a covariance.
+func (in *input) factorCovariance(ctx context.Context) (*reduced, error) {
 	const slack = 1e-4 // allows for a covariance that was saved with few digits
 	m := len(in.rows)
 	r := make([]complex128, m*m)
-	for i, row := range in.rows {
+	for i := 0; i < m && !stopped(ctx, m*m); i++ {
 		for j, col := range in.rows {
+			row := in.rows[i]
 			a, b := in.at(row, col), vec.Conj(in.at(col, row))
-			if !(cmplx.Abs(a-b) <= slack) {
-				return nil, fmt.Errorf("ram: a covariance must be Hermitian, but it has %v at (%d, %d) and %v at (%d, %d)",
+			if !(vec.Abs2(a-b) <= slack*slack) {
+				return nil, fmt.Errorf("ram: a covariance must be Hermitian, "+
+					"but it has %v at (%d, %d) and %v at (%d, %d)",
 					in.matrix.At(row, col), row, col, in.matrix.At(col, row), col, row)
 			}
 			r[i*m+j] = vec.Times(0.5, a+b)
 		}
 	}
 	f := &reduced{unit: math.Sqrt(in.largest) * math.Sqrt(float64(in.snapshots))}
+	if f.cholesky(ctx, r, m, 1e-14); stopped(ctx, m*m) {
+		return nil, ctx.Err()
+	}
+	if vec.Energy(r) > slack*slack*float64(m*m) {
+		return nil, errors.New("ram: a covariance must be positive semidefinite, " +
+			"but this matrix has a negative eigenvalue")
+	}
+	return f, nil
+}
+
+func largestDiagonal(r []complex128, m int) (largest float64) {
+	for i := range m {
+		largest = max(largest, real(r[i*m+i]))
+	}
+	return largest
+}
+
+// cholesky takes FFᴴ out of the Hermitian M×M matrix r by Cholesky's method with pivoting, until no pivot exceeds
+// least or ctx ends.
+func (f *reduced) cholesky(ctx context.Context, r []complex128, m int, least float64) {
 	conjugate := make([]complex128, m)
-	for range m {
+	f.values = make([]complex128, 0, m*m)
+	for len(f.pivots) < m && !stopped(ctx, m*m) {
 		pivot, lowest := 0, 0.0
 		for i := range m {
 			if lowest = min(lowest, real(r[i*m+i])); real(r[i*m+i]) > real(r[pivot*m+pivot]) {
 				pivot = i
 			}
 		}
-		if real(r[pivot*m+pivot]) <= max(1e-14, -10*lowest) {
-			break
+		if real(r[pivot*m+pivot]) <= max(least, -10*lowest) {
+			return
 		}
+		f.pivots = append(f.pivots, pivot)
 		copy(conjugate, r[pivot*m:])
 		vec.Scale(vec.Floats(conjugate), 1/math.Sqrt(real(conjugate[pivot])))
 		for i, c := range conjugate {
@@ -166,8 +247,4 @@ func (in *input) factorCovariance() (*reduced, error) {
 			vec.AddRows(r[i*m:][:m], []complex128{-vec.Conj(c)}, conjugate, 0)
 		}
 	}
-	if vec.Energy(r) > slack*slack*float64(m*m) {
-		return nil, errors.New("ram: a covariance must be positive semidefinite, but this matrix has a negative eigenvalue")
-	}
-	return f, nil
 }

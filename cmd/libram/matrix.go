@@ -75,6 +75,10 @@ func view(data *cMatrix) (mat.CMatrix, error) {
 		return nil, fmt.Errorf("ram: the strides are %d and %d; they count bytes, so they must be multiples of %d",
 			m.rowStride, m.columnStride, partSize)
 	}
+	// The estimator reads a dense matrix's rows whole, which is several times as fast.
+	if m.kind == C.RAM_COMPLEX128 && m.columnStride == size && m.rowStride == m.columns*size && m.rows*m.columns > 0 {
+		return mat.NewCDense(m.rows, m.columns, unsafe.Slice((*complex128)(m.first), m.rows*m.columns)), nil
+	}
 	return m, nil
 }
 

@@ -205,3 +205,32 @@ row:
 	VMOVUPD        Y8, 64(DI)
 	VZEROUPPER
 	RET
+
+// func largestAVX2(x []complex128) (re, im float64)
+TEXT ·largestAVX2(SB), NOSPLIT, $0-40
+	MOVQ     x_base+0(FP), SI
+	MOVQ     x_len+8(FP), CX
+	VPCMPEQQ Y15, Y15, Y15
+	VPSRLQ   $1, Y15, Y15      // all but the sign bits
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1        // set where there was a NaN, which VMAXPD would lose
+
+four:
+	VANDPD       (SI), Y15, Y2
+	VANDPD       32(SI), Y15, Y3
+	VCMPPD       $3, Y2, Y3, Y4
+	VORPD        Y4, Y1, Y1
+	VMAXPD       Y2, Y3, Y2
+	VMAXPD       Y2, Y0, Y0
+	ADDQ         $64, SI
+	SUBQ         $4, CX
+	JGT          four
+	VEXTRACTF128 $1, Y0, X2
+	VEXTRACTF128 $1, Y1, X3
+	VMAXPD       X2, X0, X0
+	VORPD        X3, X1, X1
+	VORPD        X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, re+24(FP)
+	MOVHPD       X0, im+32(FP)
+	RET

@@ -111,3 +111,18 @@ func folded(dst *[6]complex128, x []complex128, w []float64, y float64) {
 		foldedGo(dst, x, w, y)
 	}
 }
+
+// largestAVX2 takes a positive multiple of four values.
+//
+//go:noescape
+func largestAVX2(x []complex128) (re, im float64)
+
+func largest(x []complex128) (re, im float64) {
+	whole := len(x) &^ 3
+	if !hasAVX2 || whole == 0 {
+		return largestGo(x)
+	}
+	re, im = largestAVX2(x[:whole])
+	lastRe, lastIm := largestGo(x[whole:])
+	return max(re, lastRe), max(im, lastIm)
+}

@@ -40,3 +40,5 @@ func butterflies(x, twiddles []complex128) {
 func folded(dst *[6]complex128, x []complex128, w []float64, y float64) {
 	foldedGo(dst, x, w, y)
 }
+
+func largest(x []complex128) (re, im float64) { return largestGo(x) }

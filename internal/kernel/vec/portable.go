@@ -1,5 +1,7 @@
 package vec
 
+import "math"
+
 func addRowsGo(y, c, rows []complex128, index []int32, stride int) {
 	j := 0
 	for ; j+1 < len(c); j += 2 {
@@ -57,6 +59,15 @@ func addPowerGo(dst []float64, x []complex128) {
 	for i, v := range x {
 		dst[i] += Abs2(v)
 	}
+}
+
+// Without their signs, floats are in the order of their bits, with NaN last.
+func largestGo(x []complex128) (re, im float64) {
+	var a, b uint64
+	for _, v := range x {
+		a, b = max(a, math.Float64bits(real(v))<<1), max(b, math.Float64bits(imag(v))<<1)
+	}
+	return math.Float64frombits(a >> 1), math.Float64frombits(b >> 1)
 }
 
 func butterfliesGo(x, twiddles []complex128) {

@@ -92,6 +92,9 @@ func Scale(x []float64, c float64) { scale(x, c) }
 // AddPower adds |x[i]|² to dst[i].
 func AddPower(dst []float64, x []complex128) { addPower(dst, x[:len(dst)]) }
 
+// Largest returns the largest magnitudes of the real and of the imaginary parts of x. Each is NaN if any such part is.
+func Largest(x []complex128) (re, im float64) { return largest(x) }
+
 // FoldedTerms is the number of coefficients in Folded's polynomial.
 const FoldedTerms = 12
 
