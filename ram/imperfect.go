@@ -14,8 +14,14 @@ import (
 // choose runs the plain search, or returns what replaces it at an array that is not perfect.
 func (e *estimator) choose(ctx context.Context) (*search.Search, *subspace.Array) {
 	// Dividing by a calibration makes the noise unequal, however exact the gains then are.
-	if !e.isArray || e.ArrayError != nil && *e.ArrayError == 0 && e.Calibration == nil {
-		return e.search(ctx, e.Lines), nil
+	if e.ArrayError != nil && *e.ArrayError == 0 && e.Calibration == nil {
+		s := search.New(e.data, e.test(e.Lines))
+		if subspace.Settle(ctx, s) {
+			e.restartIfCrowded(ctx, s)
+		} else {
+			e.runSearch(ctx, s)
+		}
+		return s, nil
 	}
 	return subspace.Choose(ctx, e.data, e.test(e.Lines), e.ArrayError, e.restartIfCrowded)
 }

@@ -19,13 +19,6 @@ func (e *estimator) test(count int) detect.Test {
 	return detect.Test{FalseAlarm: e.FalseAlarm, NoiseStd: e.noiseStd, Lines: count}
 }
 
-// search runs the line search, for the given number of lines if it is positive.
-func (e *estimator) search(ctx context.Context, count int) *search.Search {
-	s := search.New(e.data, e.test(count))
-	e.runSearch(ctx, s)
-	return s
-}
-
 func (e *estimator) runSearch(ctx context.Context, s *search.Search) {
 	s.Improve(ctx)
 	e.deepen(ctx, s)

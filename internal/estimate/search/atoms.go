@@ -11,8 +11,14 @@ import (
 )
 
 // Reliable reports whether the search needs no second opinion: the record is long, and its gaps make no sidelobe
-// high enough to be taken for a line.
+// high enough to be taken for a line; or it was settled.
 func (s *Search) Reliable() bool { return s.reliable }
+
+// Settle makes a fit the best one, where it is known that no search could better it.
+func (s *Search) Settle(f *fit.Fit) {
+	s.restart(f)
+	s.reliable = true
+}
 
 // Misfit returns the η at which atomic-norm minimisation just keeps the best fit's lines: each shrinks by as much
 // as the test asks of it.

@@ -14,7 +14,7 @@ func Continuum(ctx context.Context, d *fit.Data) bool {
 	if m < tuning.SkySensors || !fixesLevels(d) {
 		return false
 	}
-	a := &Array{spectrum: decompose(d.Raw, m), data: d}
+	a := &Array{spectrum: decompose(ctx, d.Raw, m), data: d}
 	energies := a.spectrum.energies
 	if len(energies) < m || a.spectrum.rank(d.Snapshots) <= m/2 ||
 		m <= tuning.MaxSensors && energies[0] > tuning.FaintSky*energies[m-1] {

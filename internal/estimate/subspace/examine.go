@@ -75,7 +75,7 @@ func (a *Array) faint(ctx context.Context, columns int, lines []model.Line) (mod
 
 func (a *Array) findSignal(ctx context.Context) {
 	d := a.data
-	a.even, a.spectrum = d, decompose(d.Raw, d.Samples)
+	a.even, a.spectrum = d, decompose(ctx, d.Raw, d.Samples)
 	a.rank = a.spectrum.rank(d.Snapshots)
 	if s, rank := equalise(ctx, d, a.spectrum, a.rank); len(s.energies) > 0 {
 		a.spectrum, a.rank = s, rank

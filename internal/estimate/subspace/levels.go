@@ -63,7 +63,7 @@ func equalise(ctx context.Context, d *fit.Data, s spectrum, rank int) (spectrum,
 		}
 		start.levels[i] = 1 / start.levels[i]
 	}
-	start.whiten()
+	start.whiten(ctx)
 	// Past Ledermann's bound, the levels have more unknowns than the covariance has values.
 	for ; start.rank <= rank && (m-start.rank)*(m-start.rank) > m && ctx.Err() == nil; start.rank++ {
 		if !start.promising() {
@@ -75,18 +75,18 @@ func equalise(ctx context.Context, d *fit.Data, s spectrum, rank int) (spectrum,
 		lower.rank = x.rank
 		rival := min(equal.criterion(1)+tuning.GhostEvidence, lower.criterion(1))
 		if x.whitened.rank(d.Snapshots) == x.rank && x.criterion(m) < rival {
-			return x.equalised(), x.rank
+			return x.equalised(ctx), x.rank
 		}
 	}
 	return spectrum{}, 0
 }
 
-func (x *factors) whiten() {
+func (x *factors) whiten(ctx context.Context) {
 	values := slices.Clone(x.data.Raw)
 	for i, v := range values {
 		values[i] = vec.Times(1/math.Sqrt(x.levels[i%len(x.levels)]), v)
 	}
-	x.whitened = decompose(values, len(x.levels))
+	x.whitened = decompose(ctx, values, len(x.levels))
 }
 
 // promising reports whether the first column after the signal's is weak enough to become noise as the levels move.
@@ -113,7 +113,7 @@ func (x *factors) fit(ctx context.Context) {
 			x.levels[i] *= energy / share / mean
 			change = max(change, math.Abs(energy/share/mean-1))
 		}
-		x.whiten()
+		x.whiten(ctx)
 	}
 }
 
@@ -131,7 +131,7 @@ func (x *factors) criterion(levels int) float64 {
 }
 
 // equalised returns the spectrum of the signal plus noise of the mean level.
-func (x *factors) equalised() spectrum {
+func (x *factors) equalised(ctx context.Context) spectrum {
 	m := len(x.levels)
 	floor := x.whitened.after(x.rank) / float64(m-x.rank)
 	values := make([]complex128, (x.rank+m)*m)
@@ -143,5 +143,5 @@ func (x *factors) equalised() spectrum {
 	for i := range m {
 		values[(x.rank+i)*m+i] = complex(math.Sqrt(floor*floats.Sum(x.levels)/float64(m)), 0)
 	}
-	return decompose(values, m)
+	return decompose(ctx, values, m)
 }

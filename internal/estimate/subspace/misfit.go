@@ -1,6 +1,7 @@
 package subspace
 
 import (
+	"context"
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -40,7 +41,7 @@ func misfitOf(d *fit.Data, f *fit.Fit) (m misfit) {
 			}
 		}
 	}
-	s, along, rest := decompose(signal, columns), make([]complex128, d.Samples), f.Energy
+	s, along, rest := decompose(context.Background(), signal, columns), make([]complex128, d.Samples), f.Energy
 	spare := float64(d.Samples - k)
 	for j, energy := range s.energies {
 		if energy <= d.Negligible {

@@ -1,6 +1,7 @@
 package subspace
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -20,23 +21,28 @@ type spectrum struct {
 	rows     int
 }
 
-// decompose returns the spectrum of a matrix that is given a column at a time. It is empty if that is not finite.
-func decompose(x []complex128, rows int) spectrum {
-	n := len(x) / rows
+// decompose returns the spectrum of a matrix that is given a column at a time. It is empty if that is not finite, or
+// if it is large and ctx ends.
+func decompose(ctx context.Context, x []complex128, rows int) spectrum {
+	n, s := len(x)/rows, spectrum{rows: rows}
+	if len(x) <= tuning.PromptValues {
+		ctx = context.Background()
+	}
 	gram := make([]complex128, n*n)
-	for i := range n {
+	for i := 0; i < n && ctx.Err() == nil; i++ {
 		vec.Dots(gram[i*n:][:i+1], x[i*rows:][:rows], x, rows)
 		vec.Conjugate(gram[i*n:][:i+1])
 	}
-	// The kernels of pure Go suit small matrices, and give the same result in every build.
-	eigen, vectors := lapack.Eigen{Backend: lapack.PureGo}, mat.NewCDense(n, n, nil)
-	s := spectrum{rows: rows}
-	if eigen.Factorize(mat.NewCDense(n, n, gram)) != nil || eigen.VectorsTo(vectors, 0, n) != nil {
+	vectors := eigenvectors(ctx, mat.NewCDense(n, n, gram))
+	if vectors == nil {
 		return s
 	}
-	s.columns = make([]complex128, min(n, rows)*rows)
+	s.columns, s.energies = make([]complex128, min(n, rows)*rows), make([]float64, 0, min(n, rows))
 	mixture := gram[:n]
 	for j := range min(n, rows) {
+		if ctx.Err() != nil {
+			return spectrum{rows: rows}
+		}
 		for i := range mixture {
 			mixture[i] = vectors.At(i, n-1-j)
 		}
@@ -44,6 +50,31 @@ func decompose(x []complex128, rows int) spectrum {
 		s.energies = append(s.energies, vec.Energy(s.column(j)))
 	}
 	return s
+}
+
+// eigenvectors returns those of a Hermitian matrix in ascending order, or nil if they cannot be had or ctx ends. The
+// eigensolver cannot be interrupted, so it is then left to finish unheard.
+func eigenvectors(ctx context.Context, a *mat.CDense) *mat.CDense {
+	solve := func() *mat.CDense {
+		// The kernels of pure Go suit small matrices, and give the same result in every build.
+		n, _ := a.Dims()
+		eigen, vectors := lapack.Eigen{Backend: lapack.PureGo}, mat.NewCDense(n, n, nil)
+		if ctx.Err() != nil || eigen.Factorize(a) != nil || ctx.Err() != nil || eigen.VectorsTo(vectors, 0, n) != nil {
+			return nil
+		}
+		return vectors
+	}
+	if ctx.Done() == nil {
+		return solve()
+	}
+	done := make(chan *mat.CDense, 1)
+	go func() { done <- solve() }()
+	select {
+	case vectors := <-done:
+		return vectors
+	case <-ctx.Done():
+		return nil
+	}
 }
 
 func (s spectrum) column(j int) []complex128 { return s.columns[j*s.rows:][:s.rows] }

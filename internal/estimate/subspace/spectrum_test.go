@@ -20,7 +20,8 @@ func TestRankFindsSourcesAndNotNoise(t *testing.T) {
 					Frequencies: []float64{0.1, -0.3}[:sources],
 					Amplitudes:  simulate.Amplitudes(rng, sources, snapshots, simulate.Normal),
 				}
-				if decompose(model.Snapshots(nil, r.Observe(rng, snapshots).Data), rows).rank(snapshots) != sources {
+				x := model.Snapshots(nil, r.Observe(rng, snapshots).Data)
+				if decompose(t.Context(), x, rows).rank(snapshots) != sources {
 					wrong++
 				}
 			}

@@ -57,9 +57,11 @@ func Choose(
 	}
 	// In one snapshot, an error is as noise is.
 	estimated := d.TrendTerms == 0 && a.given == 0 && d.Snapshots > 1
-	if !estimated {
+	switch {
+	case Settle(ctx, plain):
+	case !estimated:
 		plain.Run(ctx)
-	} else if a.watch(ctx, plain) {
+	case a.watch(ctx, plain):
 		return nil, a
 	}
 	if restart(ctx, plain); estimated && a.replaces(ctx, plain.Best()) {

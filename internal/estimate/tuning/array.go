@@ -50,4 +50,20 @@ const (
 	// SensorsPerSource is the number of sensors for each source from which that check may end the search. With
 	// fewer, a source that has yet to be found passes for an error too easily. Trial.
 	SensorsPerSource = 4
+	// PromptValues is the size of matrix up to which eigenvectors take too little time to be interrupted. Budget.
+	PromptValues = 1 << 15
+)
+
+// Arrays whose eigenvalues settle the search.
+const (
+	// SettledSensors is the most sensors for which that is tried, since the eigenvalues' cost is cubic. Budget.
+	SettledSensors = 128
+	// SubspaceShare is the share of an atom's energy inside the signal's subspace from which a fit starts there. Lower
+	// serves weaker sources, and starts from more sidelobes. Neither can change the answer. Trial.
+	SubspaceShare = 0.9
+	// SettledChance is the chance that the right fit is doubted, which costs only time. Convention.
+	SettledChance = 5e-3
+	// RefitGain is what moving the other sources may add to the gain of one more, in the noise's variances. Higher
+	// searches more often. Trial.
+	RefitGain = 4
 )
