@@ -43,13 +43,18 @@ type Slope struct{ Atom, Param int }
 
 // Set makes the layout that of one atom for each line.
 func (l *Layout) Set(lines []Line, dims int) {
-	l.Atoms, l.Owners, l.Slopes = append(l.Atoms[:0], lines...), l.Owners[:0], l.Slopes[:0]
+	l.Atoms, l.Owners = append(l.Atoms[:0], lines...), l.Owners[:0]
 	for i := range lines {
 		l.Owners = append(l.Owners, i)
 	}
+	l.setSlopes(dims)
+}
+
+func (l *Layout) setSlopes(dims int) {
+	l.Slopes = l.Slopes[:0]
 	for p := range MaxParams {
-		for i := range lines {
-			if p < dims || lines[i].Free.Has(p) {
+		for i := range l.Atoms {
+			if p < dims || l.Atoms[i].Free.Has(p) {
 				l.Slopes = append(l.Slopes, Slope{i, p})
 			}
 		}

@@ -42,18 +42,22 @@ func (b *Explicit) column(matrix []complex128, j int) []complex128 {
 // Set implements Basis.
 func (b *Explicit) Set(lines []Line) {
 	b.layout.Set(lines, b.dims)
-	b.atoms = vec.Resize(b.atoms, len(lines)*b.samples)
-	for j, line := range lines {
-		b.columns.Atom(b.column(b.atoms, j), line.At)
-	}
-	b.slopes, b.curvatures, b.conjugate = b.slopes[:0], b.curvatures[:0], b.conjugate[:0]
+	b.atoms, b.slopes, b.curvatures, b.conjugate = b.atoms[:0], b.slopes[:0], b.curvatures[:0], b.conjugate[:0]
 }
 
 // Layout implements Basis.
 func (b *Explicit) Layout() *Layout { return &b.layout }
 
 // Atoms returns A a column at a time, valid until the next Set.
-func (b *Explicit) Atoms() []complex128 { return b.atoms }
+func (b *Explicit) Atoms() []complex128 {
+	if len(b.atoms) == 0 {
+		b.atoms = vec.Resize(b.atoms, len(b.layout.Atoms)*b.samples)
+		for j, atom := range b.layout.Atoms {
+			b.columns.Atom(b.column(b.atoms, j), atom.At)
+		}
+	}
+	return b.atoms
+}
 
 // Slopes returns A′ likewise.
 func (b *Explicit) Slopes() []complex128 {
@@ -67,7 +71,7 @@ func (b *Explicit) formSlopes() {
 	}
 	b.slopes = vec.Resize(b.slopes, len(b.layout.Slopes)*b.samples)
 	for j, s := range b.layout.Slopes {
-		b.columns.Slope(b.column(b.slopes, j), b.column(b.atoms, s.Atom), b.layout.Atoms[s.Atom].At, s.Param)
+		b.columns.Slope(b.column(b.slopes, j), b.column(b.Atoms(), s.Atom), b.layout.Atoms[s.Atom].At, s.Param)
 	}
 }
 
@@ -76,7 +80,7 @@ func (b *Explicit) formCurvatures() {
 		return
 	}
 	k := len(b.layout.Atoms)
-	b.curvatures = vec.Resize(b.curvatures, Pairs(b.dims)*len(b.atoms))
+	b.curvatures = vec.Resize(b.curvatures, Pairs(b.dims)*len(b.Atoms()))
 	for p := range b.dims {
 		for q := p; q < b.dims; q++ {
 			for j, atom := range b.layout.Atoms {
@@ -97,7 +101,7 @@ func (b *Explicit) products(dst, matrix, x []complex128) []complex128 {
 }
 
 // Correlate implements Basis.
-func (b *Explicit) Correlate(dst, x []complex128) []complex128 { return b.products(dst, b.atoms, x) }
+func (b *Explicit) Correlate(dst, x []complex128) []complex128 { return b.products(dst, b.Atoms(), x) }
 
 // Moments implements Basis.
 func (b *Explicit) Moments(dst *Moments, x []complex128) {
@@ -115,7 +119,7 @@ func (b *Explicit) Residual(dst, y, s []complex128) []complex128 {
 	dst, b.negated = append(dst[:0], y...), append(b.negated[:0], s...)
 	vec.Scale(vec.Floats(b.negated), -1)
 	for l := range len(y) / b.samples {
-		vec.AddRows(b.column(dst, l), b.negated[l*k:][:k], b.atoms, b.samples)
+		vec.AddRows(b.column(dst, l), b.negated[l*k:][:k], b.Atoms(), b.samples)
 	}
 	return dst
 }
@@ -134,7 +138,7 @@ func (b *Explicit) hermitian(dst, matrix []complex128) []complex128 {
 }
 
 // Gram implements Basis.
-func (b *Explicit) Gram(g *Gram) { g.Plain, g.Complete = b.hermitian(g.Plain, b.atoms), false }
+func (b *Explicit) Gram(g *Gram) { g.Plain, g.Complete = b.hermitian(g.Plain, b.Atoms()), false }
 
 // Derive implements Basis.
 func (b *Explicit) Derive(g *Gram) {
@@ -159,7 +163,7 @@ func (b *Explicit) place(dst []complex128, first int, matrix []complex128) {
 // Conjugate implements Basis.
 func (b *Explicit) Conjugate() []complex128 {
 	if len(b.conjugate) == 0 {
-		b.conjugate = vec.Resize(b.conjugate, len(b.atoms))
+		b.conjugate = vec.Resize(b.conjugate, len(b.Atoms()))
 		b.place(b.conjugate, 0, b.atoms)
 		vec.Conjugate(b.conjugate)
 	}

@@ -5,17 +5,22 @@ import (
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
-// FromWindow sets all three matrices for k steady tones, where a(f)ᴴa(g) is a function w(f − g). From column i on, row
-// must set w(f_i − f_j) and its first two derivatives. Several calls of it may run at once.
-func (g *Gram) FromWindow(k int, row func(i int, w, w1, w2 []complex128)) {
+// Window is a basis of steady tones, where a(f)ᴴa(g) is a function w(f − g).
+type Window interface {
+	// Row sets w(f_i − f_j) and its first two derivatives, from column i on. Several calls of it may run at once.
+	Row(i int, w, w1, w2 []complex128)
+}
+
+// FromWindow sets all three matrices for k steady tones.
+func (g *Gram) FromWindow(k int, w Window) {
 	g.Plain, g.Mixed, g.Derived = vec.Resize(g.Plain, k*k), vec.Resize(g.Mixed, k*k), vec.Resize(g.Derived, k*k)
-	parallel.ForWork(k, 200*k*k, func(i int) {
-		mixed, derived := g.Mixed[i*k:][:k], g.Derived[i*k:][:k]
-		row(i, g.Plain[i*k:][:k], mixed, derived)
-		for j := i; j < k; j++ {
-			mixed[j], derived[j] = -mixed[j], -derived[j]
+	if parallel.Worthwhile(200 * k * k) {
+		parallel.For(k, func(i int) { g.setRow(k, i, w) })
+	} else {
+		for i := range k {
+			g.setRow(k, i, w)
 		}
-	})
+	}
 	for j := range k {
 		for i := range j {
 			g.Plain[j*k+i], g.Derived[j*k+i] = vec.Conj(g.Plain[i*k+j]), vec.Conj(g.Derived[i*k+j])
@@ -23,4 +28,12 @@ func (g *Gram) FromWindow(k int, row func(i int, w, w1, w2 []complex128)) {
 		}
 	}
 	g.Complete = true
+}
+
+func (g *Gram) setRow(k, i int, w Window) {
+	mixed, derived := g.Mixed[i*k:][:k], g.Derived[i*k:][:k]
+	w.Row(i, g.Plain[i*k:][:k], mixed, derived)
+	for j := i; j < k; j++ {
+		mixed[j], derived[j] = -mixed[j], -derived[j]
+	}
 }

@@ -84,7 +84,7 @@ func Energy(n int, freqs []float64, s []complex128) (energy float64) {
 		vec.Dots(products[:k+1], row, s, width)
 		energy += float64(n) * real(products[k])
 		for j, g := range freqs[:k] {
-			energy += 2 * dirichlet(f-g, float64(n)).Value * real(products[j])
+			energy += 2 * Dirichlet(f-g, float64(n)).Value * real(products[j])
 		}
 	}
 	return energy
@@ -100,8 +100,8 @@ func (j *Jet) AddSquare(b, b1, b2 complex128) {
 	j.Curvature += 2 * (vec.Inner(b, b2) + vec.Abs2(b1))
 }
 
-// dirichlet returns the jet of Σ exp(2πi·δ·(j − (n−1)/2)) over j < n, which is real.
-func dirichlet(delta, n float64) Jet {
+// Dirichlet returns the jet of Σ exp(2πi·δ·(j − (n−1)/2)) over j < n, which is real.
+func Dirichlet(delta, n float64) Jet {
 	turns := math.Round(delta)
 	delta -= turns
 	var d Jet

@@ -33,7 +33,7 @@ func FromAtoms(n int, freqs, powers []float64, eps float64) (*Cost, bool) {
 	for i, f := range freqs {
 		w.factor[i*k+i] = float64(n) + eps/powers[i]
 		for j := i + 1; j < k; j++ {
-			w.factor[i*k+j] = dirichlet(f-freqs[j], float64(n)).Value
+			w.factor[i*k+j] = Dirichlet(f-freqs[j], float64(n)).Value
 		}
 	}
 	if !dense.CholeskyReal(w.factor, k) {
@@ -134,7 +134,7 @@ func (w *woodbury) evalBatch(dst []Jet, freqs, work []float64) {
 	for i, atom := range w.freqs {
 		row := work[i*width:]
 		for j, f := range freqs {
-			d := dirichlet(f-atom, n)
+			d := Dirichlet(f-atom, n)
 			row[3*j], row[3*j+1], row[3*j+2] = d.Value, d.Slope, d.Curvature
 		}
 	}

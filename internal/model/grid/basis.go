@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/parallel"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
@@ -18,10 +17,9 @@ type basis struct {
 	layout model.Layout
 	freqs  []float64
 
-	// All three hold conjugates, K to a row.
-	fine, coarse      []complex128
-	explicit          []complex128
-	formed, tabulated bool
+	// The first three hold conjugates, K to a row. A short record's atoms are in columns, one after the other.
+	fine, coarse, explicit, columns []complex128
+	formed, tabulated               bool
 
 	weighted, scratch []complex128
 	table             trig.Table
@@ -48,18 +46,22 @@ func (b *basis) setFrequencies(freqs []float64) {
 	b.freqs, b.formed, b.tabulated = append(b.freqs[:0], freqs...), false, false
 }
 
-// tabulate fills the two tables, which a Gram matrix and a transform do without.
+// tabulate fills the two tables, or a short record's columns. A Gram matrix and a transform may do without.
 func (b *basis) tabulate() {
 	if b.tabulated {
 		return
 	}
-	b.tabulated = true
+	if b.tabulated = true; b.small() {
+		times, _ := b.Times()
+		b.columns = vec.Resize(b.columns, len(times)*len(b.freqs))
+		for j, f := range b.freqs {
+			vec.Phasors(b.columns[j*len(times):][:len(times)], times, f, 0)
+		}
+		return
+	}
 	b.fine = b.fillPowers(b.fine, b.blockSize, 0, 1)
 	b.coarse = b.fillPowers(b.coarse, len(b.starts)-1, b.positions[0], b.blockSize)
 }
-
-// sparse reports whether a phasor for each entry costs less than the tables.
-func (b *basis) sparse() bool { return b.small() && len(b.positions) < b.blockSize+len(b.starts) }
 
 // fillPowers tabulates the conjugate atoms at first, first+step, and so on. It
 // doubles the table at each stage, so rounding errors barely add up.
@@ -88,13 +90,14 @@ func (b *basis) Conjugate() []complex128 {
 	}
 	k := len(b.freqs)
 	b.explicit, b.formed = vec.Resize(b.explicit, len(b.positions)*k), true
-	if b.sparse() {
-		for m, t := range b.positions {
-			b.fillRow(b.explicit[m*k:], t)
+	if b.tabulate(); b.small() {
+		for j := range k {
+			for m, a := range b.columns[j*len(b.positions):][:len(b.positions)] {
+				b.explicit[m*k+j] = vec.Conj(a)
+			}
 		}
 		return b.explicit
 	}
-	b.tabulate()
 	for h := range len(b.starts) - 1 {
 		for m := b.starts[h]; m < b.starts[h+1]; m++ {
 			vec.Mul(b.explicit[m*k:][:k], b.coarse[h*k:], b.fine[int(b.offsets[m])*k:])
@@ -119,9 +122,9 @@ func (b *basis) Correlate(dst, x []complex128) []complex128 {
 	snapshots := len(x) / m
 	dst = vec.Zeros(dst, snapshots*k)
 	if b.small() {
-		a := b.Conjugate()
+		b.tabulate()
 		for l := range snapshots {
-			vec.AddRows(dst[l*k:][:k], x[l*m:][:m], a, k)
+			vec.Dots(dst[l*k:][:k], x[l*m:][:m], b.columns, m)
 		}
 		return dst
 	}
@@ -193,11 +196,13 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 	snapshots := len(y) / m
 	dst = vec.Resize(dst, len(y))
 	if b.small() {
-		a := b.Conjugate()
+		b.tabulate()
+		b.scratch = append(b.scratch[:0], s...)
+		vec.Scale(vec.Floats(b.scratch), -1)
+		copy(dst, y)
 		for l := range snapshots {
-			vec.Dots(dst[l*m:][:m], s[l*k:][:k], a, k)
+			vec.AddRows(dst[l*m:][:m], b.scratch[l*k:][:k], b.columns, m)
 		}
-		subtractFrom(dst, y)
 		return dst
 	}
 	if b.transforms(1) {
@@ -227,48 +232,4 @@ func subtractFrom(x, y []complex128) {
 	for i, v := range y[:len(x)] {
 		x[i] = v - x[i]
 	}
-}
-
-// Gram reads a long record's three matrices off the transform of its mask, at a cost that does not depend on M.
-func (b *basis) Gram(g *model.Gram) {
-	k := len(b.freqs)
-	g.Complete = !b.small()
-	if b.small() {
-		a := b.Conjugate()
-		g.Plain = conjugateGram(g.Plain, a, a, len(b.positions), k, 1)
-		return
-	}
-	mask := b.maskTransform()
-	g.FromWindow(k, func(i int, plain, slope, curvature []complex128) {
-		for j := i; j < k; j++ {
-			plain[j], slope[j], curvature[j] = mask.At(b.freqs[i] - b.freqs[j])
-		}
-	})
-}
-
-func (b *basis) Derive(g *model.Gram) {
-	if g.Complete {
-		return
-	}
-	m, k, a := len(b.positions), len(b.freqs), b.Conjugate()
-	b.weighted = append(b.weighted[:0], a...)
-	for i, omega := range b.omega {
-		vec.Scale(vec.Floats(b.weighted[i*k:][:k]), omega)
-	}
-	g.Mixed = conjugateGram(g.Mixed, a, b.weighted, m, k, 1i)
-	g.Derived = conjugateGram(g.Derived, b.weighted, b.weighted, m, k, 1)
-	g.Complete = true
-}
-
-// conjugateGram returns factor·conj(aᴴb) in full, where aᴴb is Hermitian.
-func conjugateGram(dst, a, b []complex128, m, k int, factor complex128) []complex128 {
-	dst = vec.Zeros(dst, k*k)
-	dense.AddGram(dst, 1, a, b, m, k)
-	for i := range k {
-		for j := i; j < k; j++ {
-			v := dst[i*k+j]
-			dst[j*k+i], dst[i*k+j] = factor*v, factor*vec.Conj(v)
-		}
-	}
-	return dst
 }

@@ -53,9 +53,7 @@ func New(length int, indices []int) *Model {
 		positions: make([]int, m), omega: make([]float64, m), offsets: make([]int32, m),
 	}
 	shift := (bits.Len(uint(span)) + 1) / 2
-	if m > smallSamples {
-		shift = min(shift+1, bits.Len(uint(32*span/m)))
-	}
+	shift = min(shift+1, bits.Len(uint(32*span/m)))
 	g.blockSize = 1 << shift
 	var sum, squares float64
 	for i, index := range indices {
@@ -187,6 +185,10 @@ func (g *Model) Sidelobe() model.Peak {
 }
 
 func (g *Model) findSidelobe() model.Peak {
+	if m := float64(len(g.positions)); g.complete() && m >= 32 { // that of a sinc, to 1%
+		const second = 2.459 // bins
+		return model.Peak{At: model.Point{second / m}, Height: trig.Dirichlet(second/m, m).Value / m}
+	}
 	var mask *trig.Table
 	if g.small() { // nothing else needs the table
 		mask = spareTables.Get().(*trig.Table)

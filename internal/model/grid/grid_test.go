@@ -10,10 +10,11 @@ import (
 	"github.com/gridless-dsp/gridless/internal/simulate"
 )
 
-// The shapes reach each way of forming A: entry by entry, from tables, never, and in parallel chunks.
+// The shapes reach each way of forming A (entry by entry, from tables, never, in parallel chunks) and its Gram matrix.
 func TestConformance(t *testing.T) {
 	for _, shape := range [][3]int{
-		{2, 2, 1}, {1000, 5, 3}, {24, 12, 3}, {64, 30, 7}, {300, 300, 5}, {5000, 200, 40}, {40000, 15000, 9},
+		{2, 2, 1}, {1000, 5, 3}, {24, 12, 3}, {64, 30, 7}, {33, 33, 4}, {64, 64, 4},
+		{300, 300, 5}, {5000, 200, 40}, {40000, 15000, 9},
 	} {
 		t.Run(fmt.Sprint(shape), func(t *testing.T) {
 			indices := simulate.Indices(simulate.NewRand(1), shape[0], shape[1])

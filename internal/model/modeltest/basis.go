@@ -83,7 +83,10 @@ func (c Case) checkBasis(t *testing.T) {
 		compare(t, "AᴴA′", slopeError, atoms, slopes, func(i, j int) complex128 { return g.Mixed[i*n+j] })
 		compare(t, "A′ᴴA′", slopeError, slopes, slopes, func(i, j int) complex128 { return g.Derived[i*n+j] })
 
-		y := random(rng, m)
+		y, amplitudes := random(rng, m), random(rng, k)
+		if c.Model.Shape().Parts == 1 {
+			makeReal(b.Layout(), c.Model, y, amplitudes)
+		}
 		x := slices.Collect(slices.Chunk(y, m))
 		var moments model.Moments
 		b.Moments(&moments, y)
@@ -93,7 +96,7 @@ func (c Case) checkBasis(t *testing.T) {
 		compare(t, "A′ᴴx", slopeError, slopes, x, func(j, l int) complex128 { return moments.First[l*n+j] })
 		compare(t, "A″ᴴx", curvatureError, curvatures, x, func(j, l int) complex128 { return moments.Second[l*len(curvatures)+j] })
 
-		c.checkResidual(t, b, atoms, y, random(rng, k))
+		c.checkResidual(t, b, atoms, y, amplitudes)
 		conjugate, jacobian := slices.Clone(b.Conjugate()), b.Jacobian(nil)
 		compare(t, "Conjugate", c.Tolerance, atoms, x[:1], func(j, _ int) complex128 {
 			return cmplx.Conj(cmplxs.Dot(x[0], conjugated(column(conjugate, j, k))))
@@ -101,6 +104,22 @@ func (c Case) checkBasis(t *testing.T) {
 		compare(t, "Jacobian", slopeError, slices.Concat(atoms, slopes), x[:1], func(j, _ int) complex128 {
 			return cmplxs.Dot(column(jacobian, j, k+n), x[0])
 		})
+	}
+}
+
+// makeReal changes some samples and amplitudes into those of real signals.
+func makeReal(l *model.Layout, s model.Space, y, amplitudes []complex128) {
+	for i, v := range y {
+		y[i] = complex(real(v), 0)
+	}
+	for row := range slices.Chunk(amplitudes, len(l.Atoms)) {
+		for atom, owner := range l.Owners {
+			if atom != owner {
+				row[atom] = vec.Conj(row[owner])
+			} else if s.Atoms(l.Atoms[atom]) == 1 {
+				row[atom] = complex(real(row[atom]), 0)
+			}
+		}
 	}
 }
 

@@ -62,10 +62,13 @@ func (m *Model) Basis(spare model.Basis) model.Basis {
 func (b *basis) Set(lines []model.Line) {
 	b.layout.Set(lines, 1)
 	b.kept, b.formed = b.kept[:0], false
-	if m := len(b.times); m*len(lines) <= keptAtoms {
-		b.kept = vec.Resize(b.kept, m*len(lines))
-		for k, line := range lines {
-			vec.Phasors(b.kept[k*m:][:m], b.times, line.At[0], 0)
+}
+
+func (b *basis) keep() {
+	if m, atoms := len(b.times), b.layout.Atoms; len(b.kept) == 0 && m*len(atoms) <= keptAtoms {
+		b.kept = vec.Resize(b.kept, m*len(atoms))
+		for k, atom := range atoms {
+			vec.Phasors(b.kept[k*m:][:m], b.times, atom.At[0], 0)
 		}
 	}
 }
@@ -86,6 +89,7 @@ func (b *basis) Jacobian(dst []complex128) []complex128 { return b.whole().Jacob
 
 // forBlocks calls task on each block of rows. The blocks of one chunk come in order, on one goroutine.
 func (b *basis) forBlocks(snapshots int, task func(chunk, from, to int)) {
+	b.keep()
 	m := len(b.times)
 	blocks := (m + blockRows - 1) / blockRows
 	parallel.ForWork(chunks, m*len(b.layout.Atoms)*snapshots, func(c int) {
@@ -178,14 +182,14 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 }
 
 // Gram reads the three matrices off the window, at a cost that does not depend on M.
-func (b *basis) Gram(g *model.Gram) {
-	atoms := b.layout.Atoms
-	g.FromWindow(len(atoms), func(i int, plain, slope, curvature []complex128) {
-		r := b.window.reader()
-		for j := i; j < len(atoms); j++ {
-			plain[j], slope[j], curvature[j] = r.at(b.limits.Wrap(atoms[i].At[0] - atoms[j].At[0]))
-		}
-	})
+func (b *basis) Gram(g *model.Gram) { g.FromWindow(len(b.layout.Atoms), b) }
+
+// Row implements model.Window.
+func (b *basis) Row(i int, plain, slope, curvature []complex128) {
+	atoms, r := b.layout.Atoms, b.window.reader()
+	for j := i; j < len(atoms); j++ {
+		plain[j], slope[j], curvature[j] = r.at(b.limits.Wrap(atoms[i].At[0] - atoms[j].At[0]))
+	}
 }
 
 // Derive has nothing to do, since Gram completes the matrices.
