@@ -42,6 +42,9 @@ func (e *estimator) name(at model.Point) string {
 	if e.sensors != nil {
 		return nameBearing(e.bearing(at))
 	}
+	if sine := at[model.Frequency] / e.Spacing; e.isArray && math.Abs(sine) <= 1 {
+		return fmt.Sprintf("%.1f°", degrees*math.Asin(sine))
+	}
 	return fmt.Sprintf("frequency %.6g", at[model.Frequency]*e.rate())
 }
 

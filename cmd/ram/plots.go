@@ -64,7 +64,16 @@ func (r *request) drawWhole(ctx context.Context, data *formats.Data, result *ram
 	if !result.Status.Complete() {
 		labels.Title += " (" + outcome(result.Status) + ")"
 	}
-	err := r.draw(ctx, r.plot, func() (*plot.Figure, error) { return plot.Lines(estimate, labels), nil })
+	err := r.draw(ctx, r.plot, func() (*plot.Figure, error) {
+		if !r.settings.HasPositions() {
+			return plot.Lines(estimate, labels), nil
+		}
+		beam, err := ram.Beam(ctx, data.Matrix, &r.settings)
+		if err != nil {
+			return nil, err
+		}
+		return plot.Sources(estimate, beam, labels), nil
+	})
 	err = errors.Join(err, r.drawFold(ctx, a, estimate))
 	if r.plotPasses != "" && len(result.Passes) == 0 {
 		r.warn(r.plotPasses + " was not written: no pass was run")

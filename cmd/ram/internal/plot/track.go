@@ -25,6 +25,8 @@ type Track struct {
 	frames int
 	// thinning is the number of times that the frames have been halved.
 	thinning int
+	// azimuths says that the array is not linear.
+	azimuths bool
 }
 
 type trackPoint struct {
@@ -46,10 +48,13 @@ func (t *Track) Add(time float64, result *ram.Result) {
 	strongest := -1
 	for _, l := range result.Lines {
 		value, stderr := position(l, t.IsArray)
+		if t.IsArray && !math.IsNaN(l.Azimuth) {
+			value, stderr, t.azimuths = l.Azimuth, l.AzimuthStderr, true
+		}
 		if math.IsNaN(value) {
 			continue
 		}
-		isOffset := result.Real && value == 0
+		isOffset := result.Real && value == 0 && !t.IsArray
 		if !isOffset && (strongest < 0 || decibels(l.Amplitude) > t.points[strongest].level) {
 			strongest = len(t.points)
 		}
@@ -98,6 +103,9 @@ var shades = []struct {
 // line alone, if that shows more.
 func (t *Track) Figure(labels Labels) *Figure {
 	f := &Figure{title: labels.Title, rowHeight: 3.8 * vg.Inch}
+	if t.azimuths {
+		labels.Frequency = "azimuth (°)"
+	}
 	size := vg.Length(1)
 	if t.frames < 100 {
 		size = 1.6
