@@ -47,6 +47,10 @@ var instrumentCases = map[string]struct {
 	"Rigol, one row": {text: "X,CH1,Start,Increment\n0,5,0,0.002\n1,7,,\n2,-1,,\n3,6,,\n", name: "CH1"},
 	"Siglent": {text: "Record Length,Analog:4\nSample Interval,CH1:0.002\nSource,CH1\nSecond,Volt\n" +
 		fourRows("T,Y\n"), name: "CH1"},
+	"Siglent, in us on the screen": {text: "Sample Interval,Analog:2.0E-03,\nHorizontal Units,us,\nSource,CH1\n" +
+		"Second,Value\n" + fourRows("T,Y\n"), name: "CH1"},
+	"Siglent, two channels": {text: "Sample Interval,CH1:0.002 CH2:0.002\nHorizontal Units,ms,,\n" +
+		"CH1,CH2\n" + fourRows("Y,0.5\n"), columns: "CH1", name: "CH1"},
 	"Keysight": {text: "x-axis,1,2\nsecond,Volt,Volt\n" + fourRows("T,0.5,Y\n"), columns: "2", name: "2",
 		note: "column 3"},
 	"Keysight, units": {text: "x-axis,1\nsecond,Volt\n" + fourRows("T,Y\n"), columns: "Volt", name: "1"},

@@ -57,9 +57,10 @@ var settingNames = func() map[string]Setting {
 		{StepSetting, Sure, ""}:     "dt deltat timestep timeincrement",
 		{StepSetting, Doubtful, ""}: "ts interval step stepsize sampletime samplingtime dwelltime",
 		{StartSetting, Sure, ""}:    "start t0 x0 xorg xorigin xzero hoffset tstart",
-		{UnitSetting, Sure, ""}: `horizontalunits horizontalunit xunits xunit hunit xunitlabel xdimension timeunit
-			timeunits`,
-		{NameSetting, Sure, ""}: "source tracename",
+		{UnitSetting, Sure, ""}:     "xunits xunit hunit xunitlabel xdimension timeunit timeunits",
+		// Siglent names here the unit on its screen, such as us, and writes seconds all the same.
+		{UnitSetting, Sure, "s"}: "horizontalunits horizontalunit",
+		{NameSetting, Sure, ""}:  "source tracename",
 		{OtherSetting, Sure, ""}: `recordlength triggerpoint triggertime verticalunits verticalscale horizontalscale
 			channels samples points`,
 	} {

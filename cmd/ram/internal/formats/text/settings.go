@@ -31,8 +31,8 @@ func (st statement) isTiming() bool {
 
 var (
 	numberText = `[-+−]?(?:\d[\d.,']*\d|\d|\.\d+)(?:[eE][-+−]?\d+)?`
-	// quantity is a value with any unit. Siglent puts the channel before it.
-	quantity = regexp.MustCompile(`^(?:CH\d+:)?(` + numberText + `) ?([\pL/]*)\.?$`)
+	// quantity is a value with any unit. Siglent puts the channel before it, and repeats it for the others.
+	quantity = regexp.MustCompile(`^(?:CH\d+:|Analog:)?(` + numberText + `) ?([\pL/]*)\.?(?: CH\d+:\S+)*$`)
 	// inline finds "name: 1.5 unit" within prose. What follows the unit shows if that is the next name.
 	inline = regexp.MustCompile(`(\pL[\pL\d _()\[\]/]*?)[\s:=;,|"]+(` + numberText + `) ?([\pL/]*)(\d*\s*[:=])?`)
 )

@@ -44,7 +44,9 @@ func (r *rowReader) readStated(samples []int) (t stated, err error) {
 			if t.axisUnit = core.TimeUnitNamed(word); strings.EqualFold(word, "time") {
 				t.axisUnit = "s"
 			}
-			alongTime = t.axisUnit != ""
+			if alongTime = t.axisUnit != ""; alongTime && st.Unit == "s" {
+				t.axisUnit = "s"
+			}
 		case core.StartSetting:
 			if start, unit, ok := readQuantity(st.valueFor(samples[0]), style); ok && unit == "" {
 				t.start, t.hasStart = start, true
