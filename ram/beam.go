@@ -31,7 +31,7 @@ func Beam(ctx context.Context, data mat.CMatrix, settings *Settings) (*BeamMap, 
 		return nil, errors.New("ram: a beamformer's map needs the sensors' positions, or a circle")
 	}
 	e := &estimator{Settings: settings.withDefaults(), isArray: true, result: new(Result)}
-	if e.isSound(data) {
+	if e.isSound(ctx, data) {
 		found, err := e.findSound(ctx, data)
 		if err != nil {
 			return nil, err

@@ -74,7 +74,7 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 		return nil, err
 	}
 	e := &estimator{Settings: settings.withDefaults(), isArray: isArray}
-	if e.isSound(data) {
+	if e.isSound(ctx, data) {
 		if err := e.listen(ctx, data); err != nil {
 			return nil, err
 		}
@@ -142,6 +142,9 @@ func (e *estimator) prepare(ctx context.Context) (err error) {
 	}
 	if e.atoms, err = e.newGeometry(); err != nil {
 		return err
+	}
+	if e.sensors != nil {
+		e.sensors.StopWith(ctx)
 	}
 	if !e.isArray && e.Method == Refined && e.Outliers != KeepOutliers && e.Covariance == 0 &&
 		len(e.rows) >= tuning.LeastSamples && e.largest > 0 {

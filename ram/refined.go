@@ -76,8 +76,10 @@ func (e *estimator) refine(ctx context.Context) (*fit.Fit, error) {
 	if !e.Noise.known {
 		e.noiseStd = f.NoiseStd
 	}
-	e.warnAboutFit(f)
-	e.warnAboutGhosts(f)
+	if ctx.Err() == nil { // otherwise the fit says little about the data
+		e.warnAboutFit(f)
+		e.warnAboutGhosts(f)
+	}
 	return f, nil
 }
 

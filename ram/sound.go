@@ -19,13 +19,16 @@ func (s *Settings) mayBeSound() bool {
 	return s.HasPositions() && s.Rate > 0 && s.Carrier == 0 && s.Covariance == 0
 }
 
-// isSound reports whether the data is a sound recording.
-func (e *estimator) isSound(data mat.CMatrix) bool {
+// isSound reports whether the data is a sound recording, as far as it was read before ctx ended.
+func (e *estimator) isSound(ctx context.Context, data mat.CMatrix) bool {
 	if !e.isArray || !e.mayBeSound() || data == nil || data == (*mat.CDense)(nil) {
 		return false
 	}
 	rows, cols := data.Dims()
 	for col := range cols {
+		if col%cachedValues == cachedValues-1 && ctx.Err() != nil {
+			break
+		}
 		for row := range rows {
 			if math.Abs(imag(data.At(row, col))) > 0 {
 				return false
@@ -100,7 +103,6 @@ func describeSound(g *array.Geometry, s wideband.Source) Line {
 		Frequency: nan, FrequencyStderr: nan, Amplitude: s.Amplitude, AmplitudeStderr: nan, Phase: nan, SNR: s.SNR,
 		Q: nan, QStderr: nan, EnvelopeOf: nan,
 	}
-	line.Q, line.QStderr, line.EnvelopeOf = nan, nan, nan
 	line.setBearing(s.Bearing)
 	line.addMirror(g, g.Cosines(s.Direction))
 	return line

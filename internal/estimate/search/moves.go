@@ -101,6 +101,9 @@ func (s *Search) reductions(f *fit.Fit) (starts []start) {
 func (s *Search) bestOf(ctx context.Context, starts []start) (best *fit.Fit) {
 	bestScore := math.Inf(1)
 	for _, start := range starts {
+		if ctx.Err() != nil {
+			return nil
+		}
 		f := s.Fit(ctx, start, tuning.Rough)
 		if f == nil || f.Cancelling && s.Lines > 0 {
 			continue

@@ -79,7 +79,7 @@ func (a *Array) watch(ctx context.Context, plain *search.Search) bool {
 	inner, stop := context.WithCancel(ctx)
 	defer stop()
 	explains := func(f *fit.Fit, most int) bool {
-		if len(f.Lines) == 0 || a.exact(f) {
+		if len(f.Lines) == 0 || a.exact(f) || ctx.Err() != nil {
 			return false
 		}
 		m := misfitOf(a.data, f)
@@ -101,7 +101,7 @@ func (a *Array) watch(ctx context.Context, plain *search.Search) bool {
 
 // replaces reports whether an imperfect array explains the data better than the plain search's last fit.
 func (a *Array) replaces(ctx context.Context, plain *fit.Fit) bool {
-	if len(plain.Lines) == 0 || a.exact(plain) {
+	if len(plain.Lines) == 0 || a.exact(plain) || ctx.Err() != nil {
 		return false
 	}
 	m := misfitOf(a.data, plain)

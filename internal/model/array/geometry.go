@@ -88,25 +88,36 @@ func New(positions [][]float64) (*Geometry, error) {
 
 // measure sets the aperture and the spacing.
 func (g *Geometry) measure() error {
-	nearest := slices.Repeat([]float64{math.Inf(1)}, len(g.given))
+	var unit float64
+	for _, p := range g.given {
+		unit = max(unit, math.Abs(p.X), math.Abs(p.Y), math.Abs(p.Z))
+	}
+	// In a unit of the array's size, the distances' squares are in range, and they cost far less than their roots.
+	_, exponent := math.Frexp(unit)
+	points := make([]r3.Vec, len(g.given))
 	for m, p := range g.given {
-		for n, q := range g.given[:m] {
-			d := r3.Norm(r3.Sub(p, q))
-			g.Aperture, nearest[m], nearest[n] = max(g.Aperture, d), min(nearest[m], d), min(nearest[n], d)
+		points[m] = r3.Vec{X: math.Ldexp(p.X, -exponent), Y: math.Ldexp(p.Y, -exponent), Z: math.Ldexp(p.Z, -exponent)}
+	}
+	nearest, widest, closest := slices.Repeat([]float64{math.Inf(1)}, len(points)), 0.0, math.Inf(1)
+	var pair [2]int
+	for m, p := range points {
+		for n, q := range points[:m] {
+			if d := r3.Norm2(r3.Sub(p, q)); d < nearest[m] || d < nearest[n] || d > widest {
+				nearest[m], nearest[n], widest = min(nearest[m], d), min(nearest[n], d), max(widest, d)
+				if d < closest {
+					closest, pair = d, [2]int{n + 1, m + 1}
+				}
+			}
 		}
 	}
-	if !(g.Aperture < math.Inf(1)) {
+	if g.Aperture = math.Ldexp(math.Sqrt(widest), exponent); !(max(unit, g.Aperture) < math.Inf(1)) {
 		return errors.New("the sensors' positions are too large to compute with")
 	}
-	if least := slices.Min(nearest); least <= samePlace*g.Aperture {
-		m := slices.Index(nearest, least)
-		n := m + 1 + slices.IndexFunc(g.given[m+1:], func(q r3.Vec) bool {
-			return r3.Norm(r3.Sub(q, g.given[m])) == least
-		})
-		return fmt.Errorf("sensors %d and %d are in the same place", m+1, n+1)
+	if closest <= samePlace*samePlace*widest {
+		return fmt.Errorf("sensors %d and %d are in the same place", pair[0], pair[1])
 	}
 	slices.Sort(nearest)
-	g.Spacing = nearest[len(nearest)/2]
+	g.Spacing = math.Ldexp(math.Sqrt(nearest[len(nearest)/2]), exponent)
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package array
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -29,6 +30,25 @@ type Model struct {
 	grid     func() *grid
 	sidelobe func() model.Peak
 	lags     func() int
+	// done, once closed, ends every scan.
+	done <-chan struct{}
+}
+
+// StopWith makes the scans of a large array give up when ctx ends. They then show no peaks and no lobes, and a ratio
+// so high that it certifies nothing. It must be called before the model is used.
+func (m *Model) StopWith(ctx context.Context) {
+	if samples := float64(m.shape.Samples); float64(m.shape.Cells)*samples*samples > promptScan {
+		m.done = ctx.Done()
+	}
+}
+
+func (m *Model) stopped() bool {
+	select {
+	case <-m.done:
+		return true
+	default:
+		return false
+	}
 }
 
 // NewModel returns the model of an array whose positions are in wavelengths, or an error if it is too wide to scan.

@@ -15,12 +15,17 @@ import (
 type grid struct {
 	*Scan
 	sensors []r3.Vec
+	stopped func() bool
 	// kept has the first few blocks of directions. A block has the atoms' conjugates, a row for each sensor.
 	kept [][]complex128
 }
 
 func (m *Model) newGrid() *grid {
-	g := &grid{Scan: m.Geometry.Scan(min(coarsestStep, gridStep/m.Geometry.Aperture)), sensors: m.Geometry.Sensors}
+	step := min(coarsestStep, gridStep/m.Geometry.Aperture)
+	if m.stopped() {
+		step = coarsestStep
+	}
+	g := &grid{Scan: m.Geometry.Scan(step), sensors: m.Geometry.Sensors, stopped: m.stopped}
 	g.kept = make([][]complex128, min(g.blocks(), keptValues/(blockPoints*len(g.sensors))))
 	parallel.ForWork(len(g.kept), 4*len(g.kept)*blockPoints*len(g.sensors), func(b int) { g.kept[b] = g.form(nil, b) })
 	return g
@@ -64,7 +69,7 @@ func (g *grid) spectrum(dst []float64, v []complex128) []float64 {
 	parallel.ForWork(shares, len(dst)*len(v), func(share int) {
 		var sums [blockPoints]complex128
 		var atoms, spare []complex128
-		for block := share; block < g.blocks(); block += shares {
+		for block := share; block < g.blocks() && !g.stopped(); block += shares {
 			if block < len(g.kept) {
 				atoms = g.kept[block]
 			} else {
@@ -79,6 +84,9 @@ func (g *grid) spectrum(dst []float64, v []complex128) []float64 {
 			}
 		}
 	})
+	if g.stopped() {
+		clear(dst)
+	}
 	return dst
 }
 
@@ -144,7 +152,7 @@ func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
 }
 
 func (s *scanner) Polish(peaks []model.Peak) {
-	for i := range peaks {
+	for i := 0; i < len(peaks) && !s.stopped(); i++ {
 		jet, ratio := s.excess(peaks[i].At)
 		peaks[i], _ = s.climb(model.Peak{At: peaks[i].At, Height: ratio}, jet, nil, 0)
 	}
@@ -175,7 +183,9 @@ func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model
 	if s.cost, own = q.(*cost); !own {
 		s.cost = &cost{array: s.Model, level: q.Trace() / float64(s.shape.Samples)}
 	}
-	s.Load(v)
+	if s.Load(v); s.stopped() {
+		return s.giveUp()
+	}
 	g, top, hinted := s.grid(), slices.Max(s.ratios), 0.0
 	s.peaks = s.peaks[:0]
 	ascend := func(from model.Point) float64 {
@@ -202,6 +212,9 @@ func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model
 			ascend(Point(g.Cosines[i]))
 		}
 	}
+	if s.stopped() {
+		return s.giveUp()
+	}
 	if len(s.peaks) == 0 { // v is 0, or not finite
 		return append(s.peaks, model.Peak{At: Point(g.Cosines[0]), Height: top})
 	}
@@ -211,6 +224,11 @@ func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model
 		count++
 	}
 	return s.peaks[:count]
+}
+
+// giveUp returns what a scan that was stopped does.
+func (s *scanner) giveUp() []model.Peak {
+	return append(s.peaks[:0], model.Peak{At: Point(s.grid().Cosines[0]), Height: unknownRatio})
 }
 
 // dips returns points near the cost's minima.
@@ -230,6 +248,9 @@ func (s *scanner) dips() []model.Line {
 // ascend adds the peak above a point to those found, unless it is among them or plainly below floor. It returns the
 // ratio at the point.
 func (s *scanner) ascend(from model.Point, floor float64) float64 {
+	if s.stopped() {
+		return 0
+	}
 	jet, ratio := s.excess(from)
 	if peak, ok := s.climb(model.Peak{At: from, Height: ratio}, jet, s.peaks, floor); ok {
 		s.peaks = append(s.peaks, peak)

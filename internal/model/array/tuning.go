@@ -48,6 +48,9 @@ const (
 	// blockPoints is the number of directions that are scanned at once, in the first-level cache, and keptValues the
 	// most entries of their atoms that are stored: 64 MiB. Budget.
 	blockPoints, keptValues = 128, 1 << 22
+	// promptScan is the cells times the sensors squared up to which a scan takes milliseconds, and is never stopped.
+	// Budget. unknownRatio is what one that was stopped reports. Derived: its root times any data is next to nothing.
+	promptScan, unknownRatio = 1 << 19, 1e100
 
 	// climbSteps bounds the Newton steps to a peak, and climbReach is the longest, in bins. Trial.
 	climbSteps, climbReach = 40, 0.25
