@@ -14,13 +14,13 @@ func (m *Model) Basis(spare model.Basis) model.Basis {
 		b = &basis{steady: part{Basis: spare}}
 	}
 	b.samples, b.steady.Basis = m.shape.Samples, m.Series.Basis(b.steady.Basis)
-	b.columns.Model, b.columns.steady = m, m.Series.Basis(b.columns.steady)
+	b.columns.Model = m
 	b.moving.Basis = model.NewExplicit(&b.columns, m.shape, b.moving.Basis)
 	return b
 }
 
 // basis leaves its steady atoms to the series' own fast basis, and forms only the others. With none of those it
-// costs nothing.
+// costs nothing. Where they are the most it forms all, which is cheaper than to multiply them by that basis.
 type basis struct {
 	samples        int
 	steady, moving part
@@ -54,14 +54,20 @@ func (b *basis) partOf(line model.Line) *part {
 func (b *basis) parts() [2]*part { return [2]*part{&b.steady, &b.moving} }
 
 func (b *basis) Set(lines []model.Line) {
-	b.only = b.steady.Basis
-	for i := range lines {
-		if p := b.partOf(lines[i]); i == 0 {
-			b.only = p.Basis
-		} else if p.Basis != b.only {
-			b.divide(lines)
-			return
+	moving := 0
+	for _, line := range lines {
+		if !isSteady(line) {
+			moving++
 		}
+	}
+	switch {
+	case moving == 0:
+		b.only = b.steady.Basis
+	case 2*moving >= len(lines):
+		b.only = b.moving.Basis
+	default:
+		b.divide(lines)
+		return
 	}
 	b.only.Set(lines)
 }

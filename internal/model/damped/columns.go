@@ -7,27 +7,24 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// columns forms the atoms that decay or drift, as a model.Columns.
+// columns forms atoms that may decay or drift, as a model.Columns.
 type columns struct {
 	*Model
-	// steady makes the series' own atoms.
-	steady       model.Basis
-	zeros, chirp []complex128
+	chirp []complex128
 }
 
 func (c *columns) Atom(dst []complex128, at model.Point) {
-	if len(c.zeros) != len(dst) {
-		c.zeros = vec.Zeros(c.zeros, len(dst))
+	times, _ := c.Times()
+	vec.Phasors(dst, times, at[model.Frequency], 0)
+	for i, scale := range c.scales {
+		dst[i] = vec.Times(scale, dst[i])
 	}
-	c.steady.Set([]model.Line{{At: model.Point{at[model.Frequency]}}})
-	copy(dst, c.steady.Residual(dst, c.zeros, []complex128{-1}))
 	if at[model.Drift] != 0 {
 		c.chirp = vec.Resize(c.chirp, len(dst))
 		vec.Phasors(c.chirp, c.halfSquares(), at[model.Drift], 0)
 		vec.Mul(dst, dst, c.chirp)
 	}
 	if at[model.Decay] != 0 {
-		times, _ := c.Times()
 		damp(dst, times, at[model.Decay])
 	}
 }
