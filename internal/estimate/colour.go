@@ -52,9 +52,11 @@ func (h *Hypothesis) walkPrice() float64 {
 	return noise.Price(noise.Process{Walks: make([]noise.Walk, 1)}, float64(h.Parts*h.Samples*h.Snapshots))
 }
 
-// suffices reports whether coloured noise beats white, and leaves no sign of lines that mask each other.
+// suffices reports whether coloured noise beats white, and leaves no sign of lines that mask each other. In many
+// samples, a floor that is not level makes the residual dispersed without them.
 func (h *Hypothesis) suffices(white *Hypothesis) bool {
-	return h.evidence() < white.evidence() && h.Dispersion(h.Best()) < tuning.VeryDispersed && h.Samples > tuning.FewSamples
+	return h.evidence() < white.evidence() && h.Samples > tuning.FewSamples &&
+		(h.Dispersion(h.Best()) < tuning.VeryDispersed || h.Samples >= tuning.ManySamples && h.FloorOf(h.Best()).Coloured())
 }
 
 // screen reports whether coloured noise promises a share of its price, and below what frequency it would then
@@ -228,6 +230,9 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 	if best != nil && best.evidence() < h.evidence()+float64(len(lines)-len(fast))*h.Typical(h.Best())/h.Best().Variance {
 		best.improve(ctx)
 		best = best.alternate(ctx)
+	}
+	if best != nil && best.Degree > 2 && len(fast) == len(lines)-1 && h.evidenceAsTrend() < best.evidence() {
+		return h.over(best)
 	}
 	return likelier(h, best)
 }

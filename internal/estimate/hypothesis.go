@@ -270,6 +270,19 @@ func (h *Hypothesis) evidence() float64 {
 	return sum
 }
 
+// evidenceAsTrend is evidence with a pure decay charged as two terms of a polynomial. Enough terms follow any slow
+// decay, and would always be cheaper than a line.
+func (h *Hypothesis) evidenceAsTrend() float64 {
+	best := h.Best()
+	for i, line := range best.Lines {
+		if line.At[model.Frequency] == 0 && line.At[model.Decay] > 0 {
+			terms := float64(h.Snapshots+1) * math.Log(float64(h.Samples))
+			return h.evidence() - h.Penalty(best, line) - h.occam(best, i) + terms
+		}
+	}
+	return h.evidence()
+}
+
 // occam returns what a line's unknowns cost beyond the test's penalty, which pays for one just at the threshold: the
 // Occam factor of D. MacKay, Neural Computation 4(3), 1992.
 func (h *Hypothesis) occam(f *fit.Fit, i int) float64 {

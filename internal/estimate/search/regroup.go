@@ -81,8 +81,7 @@ func (e *edit) guess(x suspect) {
 		return
 	}
 	if e.flexible(e.fit) {
-		gains := e.fit.Gains[x.line]
-		if line, asks := e.enriched(e.fit, x.line); asks && max(gains[1], gains[2]) > 0.8*e.fit.SplitGains[x.line] {
+		if line, asks := e.enriched(e.fit, x.line); asks && e.looksUnsteady(e.fit, x.line) {
 			e.replace(x.place, []int{x.line}, start{line})
 			return
 		}

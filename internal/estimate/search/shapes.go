@@ -32,6 +32,9 @@ func (s *Search) enriched(f *fit.Fit, i int) (model.Line, bool) {
 		share = tuning.Plain * tuning.Plain
 	}
 	for p := range model.MaxParams {
+		if line.Held && p == model.Drift { // its frequency is given
+			break
+		}
 		if s.Optional.Has(p) && !line.Free.Has(p) && s.Atoms(line)*s.Parts == 2 &&
 			f.Gains[i][p] > share*s.ParamThreshold(f, line) {
 			line.Free |= 1 << p
@@ -39,6 +42,14 @@ func (s *Search) enriched(f *fit.Fit, i int) (model.Line, bool) {
 		}
 	}
 	return line, line != f.Lines[i]
+}
+
+// looksUnsteady reports whether the scores of a line point to a decay or a drift more than to a split. The faster a
+// line dies, the more its steady fit leaves to the split's curvature, until a decay promises only 3/8 as much.
+func (s *Search) looksUnsteady(f *fit.Fit, i int) bool {
+	gains, split := f.Gains[i], f.SplitGains[i]
+	wide := split > s.Contributions(f)[i]/2
+	return max(gains[model.Decay], gains[model.Drift]) > 0.8*split || wide && gains[model.Decay] > split/3
 }
 
 // enrichments returns the start in which every line has the parameters that it asks for, if any does.
@@ -78,17 +89,23 @@ func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 	if s.Forced == 0 && !s.flexible(f) || f.Exact && !slices.ContainsFunc(f.Lines, s.Moves) || ctx.Err() != nil {
 		return nil
 	}
-	for _, lines := range slices.Concat(s.mergers(f), s.shoulders(f), s.transients(f)) {
+	var starts []start
+	if s.Spent() > 2 { // a costly record gets only what is plainly needed
+		starts = s.transients(f, tuning.Plain)
+	} else {
+		starts = slices.Concat(s.mergers(f), s.shoulders(f), s.transients(f, tuning.Lenient))
+	}
+	for _, lines := range starts {
 		// Each start ends with its new line.
 		attempt := failure{lines[len(lines)-1], len(lines) - len(f.Lines), f.Energy / s.Total}
-		if s.Spent() > 2 || s.Failures.holds(s.Space, attempt) {
+		if s.Spent() > tuning.LastReshape || s.Failures.holds(s.Space, attempt) {
 			continue
 		}
+		s.Failures.add(attempt) // even if it passes, since single steps may undo it
 		next := s.Fit(ctx, lines, tuning.Loose)
 		if next != nil && !next.Cancelling && s.Penalised(f, next.Lines, next.Energy) < s.Penalised(f, f.Lines, f.Energy) {
 			return next
 		}
-		s.Failures.add(attempt)
 	}
 	return nil
 }
@@ -168,18 +185,19 @@ func (s *Search) shoulders(f *fit.Fit) []start {
 	return s.splits(f.Lines, best)[:1]
 }
 
-// transients returns the starts with one more line, at the highest peak of the record's beginning.
-func (s *Search) transients(f *fit.Fit) []start {
+// transients returns the starts with one more line, at the highest peak of the record's beginning, if that
+// reaches a share of its threshold.
+func (s *Search) transients(f *fit.Fit, share float64) []start {
 	if f.Exact || s.Lines > 0 || len(f.Lines) >= s.MostLines() {
 		return nil
 	}
 	// A window misses some of a line's energy, about as much as its decay adds to the threshold.
-	least := tuning.Lenient * s.Typical(f)
+	least := share * s.Typical(f)
 	if s.FloorOf(f).Coloured() {
 		least = 0
 	}
 	s.peaks = slices.DeleteFunc(model.Transients(s.Scanner(f), s.peaks[:0], least), func(p model.Peak) bool {
-		return p.Height < tuning.Lenient*s.Threshold(f, s.Line(p.At))
+		return p.Height < share*s.Threshold(f, s.Line(p.At))
 	})
 	if len(s.peaks) == 0 {
 		return nil
