@@ -35,13 +35,14 @@ func (e *estimator) report(f *fit.Fit) {
 	for _, i := range order {
 		line := e.describe(s.lines[i], first[i], uncertainties[i])
 		if e.data.Moves(f.Lines[i]) {
-			e.describeShape(&line, f.Lines[i], uncertainties[i])
+			e.describeShape(&line, s.lines[i], uncertainties[i])
 		}
 		line.Certified = len(e.result.Passes) > 0 && h.Checked(f.Lines[i])
 		e.result.Lines = append(e.result.Lines, line)
 	}
 	if e.Method == Refined && !e.isArray && f.Stated == nil {
 		e.markEnvelopes(f, order)
+		e.warnAboutPulses()
 	}
 	e.warnAboutSampling(f, order)
 	if e.KeepSignal {

@@ -32,15 +32,25 @@ func (e *estimator) describeShape(line *Line, fitted model.Line, u fit.Uncertain
 	}
 }
 
-// markEnvelopes finds the runs of listed lines that describe one gated or wavering tone. It marks all but the strongest
+// warnAboutPulses names a real line that hardly oscillates before it dies. One such line can follow any smooth bump
+// near the record's start, so the data cannot show that it is a mode.
+func (e *estimator) warnAboutPulses() {
+	at := slices.IndexFunc(e.result.Lines, func(l Line) bool { return l.Q > 0 && l.Q < tuning.LeastQ })
+	if e.real && at >= 0 {
+		e.warn("the line at frequency %.6g dies away in about one cycle, so it may be any pulse near the start, "+
+			"and not a mode", e.result.Lines[at].Frequency)
+	}
+}
+
+// markEnvelopes finds the runs of listed lines that describe one gated or wavering tone. It marks all but the main line
 // of each, and widens that one's standard error to cover the tone's wander.
 func (e *estimator) markEnvelopes(f *fit.Fit, order []int) {
-	if f.Exact || len(f.Lines) < tuning.LeastRun {
+	if f.Exact {
 		return
 	}
 	var runs []detect.Run
 	for _, lines := range detect.Runs(e.data, f) {
-		if len(lines) >= tuning.LeastRun {
+		if len(lines) >= tuning.LeastRun || e.data.Moves(f.Lines[lines[0]]) || e.data.Moves(f.Lines[lines[1]]) {
 			runs = append(runs, detect.Describe(e.data, f, lines))
 		}
 	}

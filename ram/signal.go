@@ -25,19 +25,24 @@ func (e *estimator) newSignal(f *fit.Fit) signal {
 	s := signal{estimator: e, lines: slices.Clone(f.Lines), amplitudes: slices.Clone(f.Amplitudes), trend: e.hypothesis.Trend(f)}
 	stride := e.stride()
 	for i, line := range f.Lines {
-		factor, shift := e.data.Model.Origin(line.At), 0.0
-		if line.At[model.Drift] != 0 && !e.isArray { // the model's frequency is that in the middle
-			s.lines[i].At[model.Frequency] -= line.At[model.Drift] * e.middle()
+		factor, listed := e.data.Model.Origin(line.At), &s.lines[i].At
+		drifts := line.At[model.Drift] != 0 && !e.isArray
+		if drifts { // the model's frequency is that in the middle, and the first may lie outside the band
+			listed[model.Frequency] -= line.At[model.Drift] * e.middle()
 		}
 		// Positions that are all a multiple of some stride apart cannot tell a frequency from its images, so take
 		// the lowest, unless it was given.
-		if own := line.At[model.Frequency]; stride > 1 && !line.Held {
-			shift = math.Floor(own*float64(stride)+0.5) / float64(stride)
+		if stride > 1 && !line.Held || drifts && e.Times == nil {
+			shift := math.Floor(listed[model.Frequency]*float64(stride)+0.5) / float64(stride)
 			factor *= trig.Phasor(shift, float64(e.indices[0]))
-			s.lines[i].At = e.data.Move(s.lines[i].At, model.Point{-shift})
+			listed[model.Frequency] -= shift
+		}
+		mirrored := e.real && listed[model.Frequency] < 0
+		if mirrored {
+			*listed = model.Mirror(*listed)
 		}
 		for at := i; at < len(s.amplitudes); at += len(s.lines) {
-			if s.amplitudes[at] *= factor; e.real && line.At[model.Frequency] < shift {
+			if s.amplitudes[at] *= factor; mirrored {
 				s.amplitudes[at] = vec.Conj(s.amplitudes[at])
 			}
 		}

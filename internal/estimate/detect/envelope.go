@@ -15,14 +15,14 @@ import (
 
 // Run is some lines that follow each other closely, and the one tone that is most like their sum.
 type Run struct {
-	// Lines ascend in frequency, and Main is the one with the most energy.
+	// Lines ascend in frequency, and Main is the one that the fit would miss most.
 	Lines []int
 	Main  int
 	// Tone is that tone, and Misfit the energy of the sum's difference from it.
 	Tone   model.Point
 	Misfit float64
-	// Modulated says that the sum varies almost wholly in amplitude or almost wholly in phase, as one gated or
-	// wavering tone does. Unrelated lines beat in both alike.
+	// Modulated says that the sum keeps one level while it is on, or varies almost wholly in amplitude or almost wholly
+	// in phase, as one gated or wavering tone does. Unrelated lines beat in both alike.
 	Modulated bool
 	// Wander is the RMS distance of the sum's frequency from that of Main.
 	Wander float64
@@ -54,8 +54,8 @@ func near(d *fit.Data, a, b model.Point) bool {
 type envelope struct {
 	times, weights, levels, phases []float64
 	values                         []complex128
-	// main is the energy of the main line alone.
-	main float64
+	// main is the energy of the main line alone, and others that of the sum of the rest.
+	main, others float64
 }
 
 func newEnvelope(d *fit.Data, f *fit.Fit, lines []int, main int) envelope {
@@ -72,11 +72,15 @@ func newEnvelope(d *fit.Data, f *fit.Fit, lines []int, main int) envelope {
 	}
 	m := min(len(all), 8+int(6*reach), 4096)
 	room := make([]float64, 4*m)
-	e := envelope{room[:m], room[m : 2*m], room[2*m : 3*m], room[3*m:], make([]complex128, m), 0}
+	e := envelope{room[:m], room[m : 2*m], room[2*m : 3*m], room[3*m:], make([]complex128, m), 0, 0}
 	for n := range m {
 		e.times[n] = all[(2*n+1)*len(all)/(2*m)]
 	}
-	for _, i := range lines {
+	// The main line comes last, so that the values before it are those of the rest.
+	for _, i := range append(slices.DeleteFunc(slices.Clone(lines), func(i int) bool { return i == main }), main) {
+		if i == main {
+			e.others = vec.Energy(e.values)
+		}
 		at := f.Lines[i].At
 		for n, t := range e.times {
 			turns := (at[model.Frequency]-centre)*t + at[model.Drift]*t*t/2
@@ -117,8 +121,9 @@ func (e envelope) polynomial(values []float64, terms int, span float64) (c [3]fl
 // Describe examines a run. It fits the log of the lines' sum by a straight level and a parabolic phase, as in
 // S. Tretter, IEEE Trans. Information Theory 31(6), 1985.
 func Describe(d *fit.Data, f *fit.Fit, lines []int) Run {
-	energies := d.Energies(f)
-	r := Run{Lines: lines, Main: slices.MaxFunc(lines, func(i, j int) int { return cmp.Compare(energies[i], energies[j]) })}
+	energies, contributions := d.Energies(f), d.Contributions(f)
+	r := Run{Lines: lines}
+	r.Main = slices.MaxFunc(lines, func(i, j int) int { return cmp.Compare(contributions[i], contributions[j]) })
 	e, span, main := newEnvelope(d, f, lines, r.Main), d.Aperture[model.Frequency], f.Lines[r.Main]
 	level, phase := e.polynomial(e.levels, 2, span), e.polynomial(e.phases, 3, span)
 	r.Tone = model.Point{main.At[0] + phase[1]/(2*math.Pi*span), -level[1] / span, phase[2] / (math.Pi * span * span)}
@@ -127,14 +132,30 @@ func Describe(d *fit.Data, f *fit.Fit, lines []int) Run {
 		r.Misfit += vec.Abs2(e.values[n] - cmplx.Exp(complex(level[0]+level[1]*x, phase[0]+x*(phase[1]+x*phase[2]))))
 	}
 	r.Misfit *= energies[r.Main] / (e.main + 1e-300)
-	if len(lines) >= tuning.LeastRun {
-		var share float64
-		share, r.Wander = e.modulation()
-		// Modes do not grow, and the more lines there are, the less likely their beats are to favour one kind.
-		grows := slices.ContainsFunc(lines, func(i int) bool { return f.Lines[i].At[model.Decay] < 0 })
-		r.Modulated = grows || share < tuning.ModulationShare*float64(min(len(lines), 5)-2)
-	}
+	share, wander := e.modulation()
+	r.Modulated, r.Wander = e.modulated(d, f, r, share), wander
 	return r
+}
+
+// modulated reports whether the envelope of a run is more like one tone's than like the beats of its lines.
+func (e envelope) modulated(d *fit.Data, f *fit.Fit, r Run, share float64) bool {
+	var moves, grows bool
+	energies, weakest := d.Energies(f), math.Inf(1)
+	for _, i := range r.Lines {
+		moves, grows = moves || d.Moves(f.Lines[i]), grows || f.Lines[i].At[model.Decay] < 0
+		weakest = min(weakest, energies[i])
+	}
+	unevenness := e.unevenness()
+	switch {
+	case len(r.Lines) < tuning.LeastRun:
+		return moves && unevenness < tuning.LevelEnvelope
+	case weakest < tuning.Tail*energies[r.Main]: // sidebands tail off
+		unevenness /= tuning.TailFactor
+	case !moves:
+		unevenness *= tuning.TailFactor * tuning.TailFactor
+	}
+	// Modes do not grow.
+	return grows || unevenness < tuning.LevelEnvelope || share*unevenness < tuning.PureModulation
 }
 
 // modulation compares how much the envelope changes along itself and across itself, from one time to the next.
@@ -153,6 +174,19 @@ func (e envelope) modulation() (share, wander float64) {
 	}
 	across := squares - turn*turn/energy
 	return min(along, across) / max(along, across), math.Sqrt(squares/energy) / (2 * math.Pi)
+}
+
+// unevenness returns how far the envelope's size is from one that is either off or at a single level, as a share of
+// what the main line leaves to the others. Unrelated lines put about half of that into the size.
+func (e envelope) unevenness() float64 {
+	var sum, level float64
+	sorted := slices.Sorted(slices.Values(e.weights))
+	for n, weight := range slices.Backward(sorted) {
+		sum += math.Sqrt(weight)
+		level = max(level, sum*sum/float64(len(sorted)-n))
+	}
+	energy := vec.Energy(e.values)
+	return (energy - level) / min(e.others, energy)
 }
 
 // Sidebands returns the lines of a modulated run but its main one, and any others that are near and weak enough to be

@@ -17,14 +17,25 @@ const (
 	// Reshapes limits how often a search goes on from a short-lived line or a merger, and Mergers how many of those
 	// are tried each time. Budget.
 	Reshapes, Mergers = 24, 4
+	// LastReshape is the share of the budget for work after which not even a plain short-lived line is tried. Budget.
+	LastReshape = 4
 	// MostModes is the longest run that is fitted again as decaying modes. Longer ones seldom are. Budget.
 	MostModes = 8
+	// LeastQ is that below which a real line may be a pulse: a fifth of its amplitude is left after one cycle. Smooth
+	// bumps are fitted with a Q of up to about 1.5. Trial.
+	LeastQ = 2
 	// RunGap is the distance within which neighbours may describe one tone. A tone that is on for half the record has
 	// sidebands two bins apart. Derived.
 	RunGap = 3
-	// LeastRun is the fewest lines that are taken for one tone's envelope; any two equal ones would look like it.
-	// Derived. ModulationShare is how much of their beating may be of the other kind, amplitude or phase; four
-	// lines may have twice that, and more three times. Higher marks
-	// more envelopes, and more true triplets. Trial.
-	LeastRun, ModulationShare = 3, 0.15
+	// LeastRun is the fewest steady lines that are taken for one tone's envelope; any two equal ones would look like
+	// it. Derived.
+	LeastRun = 3
+	// LevelEnvelope is the unevenness below which a run is one tone. PureModulation bounds instead the unevenness times
+	// the share of the beating that is of the other kind, amplitude or phase. Higher marks more envelopes, and more
+	// true multiplets. Trial.
+	LevelEnvelope, PureModulation = 0.12, 0.02
+	// Tail is the share of the main line's energy below which a run's weakest line shows that it tails off, as
+	// sidebands do. Such a run may be TailFactor times as uneven, and steady lines of like strength less by its
+	// square. Trial.
+	Tail, TailFactor = 0.08, 1.4
 )
