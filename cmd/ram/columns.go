@@ -20,8 +20,9 @@ type column struct {
 
 // notice shows from now on each described column for which one of these lines has a value.
 func (t *tableReporter) notice(lines []ram.Line) {
+	own := ownLines(lines)
 	for _, f := range t.fields {
-		if f.Heading != "" && slices.ContainsFunc(lines, func(l ram.Line) bool { return hasValue(f, &l) }) {
+		if f.Heading != "" && slices.ContainsFunc(own, func(k int) bool { return hasValue(f, &lines[k]) }) {
 			t.shown = append(t.shown, f.Name)
 		}
 	}

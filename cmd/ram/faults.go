@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"math/cmplx"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -63,10 +62,9 @@ func (s *simulation) spoil(r *simulate.Record) *simulate.Series {
 	}
 	// The seed's own stream has drawn the lines, and must not repeat itself in the noise.
 	rng, series, strongest := simulate.NewRand(^s.seed), &simulate.Series{Real: s.real}, 0.0
-	for k, frequency := range r.Frequencies {
-		amplitude, phase := cmplx.Polar(r.Amplitudes.At(k, 0))
-		series.Tones = append(series.Tones, simulate.Tone{Frequency: frequency, Amplitude: amplitude, Phase: phase})
-		strongest = max(strongest, amplitude)
+	for k := range r.Frequencies {
+		series.Tones = append(series.Tones, s.tone(r, k, 0))
+		strongest = max(strongest, series.Tones[k].Amplitude)
 	}
 	for _, index := range r.Indices {
 		series.Times = append(series.Times, float64(index)+f.jitter*(2*rng.Float64()-1))

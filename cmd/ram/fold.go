@@ -16,7 +16,7 @@ import (
 // folding is the request for a picture of the data folded at a line's period.
 type folding struct {
 	path string
-	// line counts from 1. Zero stands for the strongest.
+	// line counts the rows of the table from 1. Zero stands for the strongest.
 	line int
 }
 
@@ -49,17 +49,19 @@ func (r *request) checkFold(flags *pflag.FlagSet) error {
 
 // choose returns the index of the line to fold at, or why there is none.
 func (f folding) choose(lines []ram.Line) (int, error) {
-	chosen := f.line - 1
-	for k, l := range lines {
-		if f.line == 0 && l.Frequency != 0 && (chosen < 0 || l.Amplitude > lines[chosen].Amplitude) {
+	own, chosen := ownLines(lines), -1
+	if f.line > len(own) {
+		return 0, fmt.Errorf("--fold-line is %d, but the report has %s", f.line, count(len(own), "line"))
+	}
+	for n, k := range own {
+		stronger := lines[k].Frequency != 0 && (chosen < 0 || lines[k].Amplitude > lines[chosen].Amplitude)
+		if n+1 == f.line || f.line == 0 && stronger {
 			chosen = k
 		}
 	}
 	switch {
 	case chosen < 0:
 		return 0, errors.New("there is no line with a period")
-	case chosen >= len(lines):
-		return 0, fmt.Errorf("--fold-line is %d, but the report has %s", f.line, count(len(lines), "line"))
 	case lines[chosen].Frequency == 0:
 		return 0, fmt.Errorf("line %d is an offset, which has no period", f.line)
 	}

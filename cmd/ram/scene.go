@@ -22,6 +22,7 @@ type scene struct {
 
 	// After check, frequencies are in cycles per sample, unless they are left to chance.
 	frequencies, angles, amplitudes, phases []float64
+	decays, drifts                          []float64 // in the unit of the rate
 	lines, length, observed, snapshots      int
 	indexList                               string
 	indices                                 []int
@@ -45,6 +46,8 @@ func (s *scene) addFlags(f *pflag.FlagSet) {
 	f.IntVar(&s.lines, "lines", 0, "or `K` lines at random, an FFT bin apart or more; 0 is noise alone")
 	f.Float64SliceVar(&s.amplitudes, "amplitudes", nil, "a `LIST` with one for each line, or one for all (default 1)")
 	f.Float64SliceVar(&s.phases, "phases", nil, "in radians in the first snapshot, a `LIST` likewise (default: random)")
+	f.Float64SliceVar(&s.decays, "decays", nil, "each envelope is exp(-decay*t), a `LIST` likewise (default 0)")
+	f.Float64SliceVar(&s.drifts, "drifts", nil, "the frequency at t is frequency + drift*t, a `LIST` likewise (default 0)")
 	f.IntVar(&s.length, "length", 64, "the grid has `N` points")
 	f.IntVar(&s.observed, "observed", 0, "keep `M` rows at random (default: all)")
 	f.StringVar(&s.indexList, "indices", "", "or keep this `LIST` of rows, such as 0,1,4-7")
@@ -55,7 +58,7 @@ func (s *scene) addFlags(f *pflag.FlagSet) {
 	f.Float64Var(&s.rate, "rate", 1, "`R` samples per unit of time; a CSV then has a time column")
 	f.Float64Var(&s.spacing, "spacing", 0.5, "with --angles: the grid's step, `D` wavelengths")
 	s.addFlawFlags(f)
-	for _, list := range []string{"frequencies", "angles", "amplitudes", "phases"} {
+	for _, list := range []string{"frequencies", "angles", "amplitudes", "phases", "decays", "drifts"} {
 		f.Lookup(list).DefValue = "" // or the help shows "(default [])"
 	}
 	f.StringVar(&s.preset, "scene", "",
@@ -74,12 +77,13 @@ func (s *scene) check(flags *pflag.FlagSet) error {
 	); err != nil {
 		return err
 	}
-	const oneWay = "both place the lines; keep one"
+	const oneWay, steadySources = "both place the lines; keep one", "the second describes a series in time; keep one"
 	if err := checkConflicts(flags,
 		conflict{"frequencies", "angles", oneWay}, conflict{"frequencies", "lines", oneWay},
 		conflict{"angles", "lines", oneWay},
 		conflict{"observed", "indices", "both choose the rows; keep one"},
 		conflict{"angles", "real", "an array's snapshots are complex; leave out --real"},
+		conflict{"angles", "decays", steadySources}, conflict{"angles", "drifts", steadySources},
 		conflict{"angles", "rate", "an array has a spacing instead; use --spacing"},
 	); err != nil {
 		return err
@@ -93,7 +97,10 @@ func (s *scene) check(flags *pflag.FlagSet) error {
 	if err := s.checkRows(flags); err != nil {
 		return err
 	}
-	return s.checkLines(flags)
+	if err := s.checkLines(flags); err != nil {
+		return err
+	}
+	return s.checkShapes()
 }
 
 func (s *scene) checkPreset(flags *pflag.FlagSet) (err error) {
@@ -212,7 +219,11 @@ func (s *scene) draw() *simulate.Record {
 	if s.real {
 		r.NoiseStd *= math.Sqrt2 // the real part has half the noise's power
 	}
-	s.observe(rng, r)
+	if s.decays != nil || s.drifts != nil {
+		s.observeShapes(rng, r)
+	} else {
+		s.observe(rng, r)
+	}
 	if s.real {
 		r.NoiseStd = s.noiseStd
 	}

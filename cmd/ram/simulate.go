@@ -37,6 +37,7 @@ to standard output as CSV, and the truth to standard error. Missing rows are NaN
 The default is two lines half an FFT bin apart, which a periodogram shows as one.`,
 		Example: `  ram simulate | ram estimate -
   ram simulate tones.csv --real --rate 1000 --frequencies 50,52 --length 200 --observed 120
+  ram simulate bell.csv --real --rate 1000 --frequencies 120,310 --decays 4,15 --length 500
   ram simulate array.npy --angles -20,3,8 --length 12 --snapshots 100 --noise-std 0.5
   ram simulate circle.npy --circle 0.7 --sensors 9 --azimuths 40,55,200 --elevations 30
   ram simulate talk.wav --circle 0.04 --sensors 6 --azimuths 80,200 --sound speech

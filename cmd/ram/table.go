@@ -27,11 +27,16 @@ func (t *tableReporter) whole(r *ram.Result) string {
 	if len(r.Lines) > 0 {
 		t.notice(r.Lines)
 		columns := t.columns(slices.ContainsFunc(r.Lines, func(l ram.Line) bool { return len(l.Aliases) > 0 }))
-		rows := make([][]string, len(r.Lines))
-		for k, l := range r.Lines {
-			rows[k] = cells(columns, forPeople(r, l))
+		own := ownLines(r.Lines)
+		rows := make([][]string, len(own))
+		for n, k := range own {
+			rows[n] = cells(columns, forPeople(r, r.Lines[k]))
 		}
-		text += "\n" + layOut(headings(columns), rows) + "\n"
+		laidOut := slices.Collect(strings.Lines(layOut(headings(columns), rows)))
+		for n, k := range own {
+			laidOut[n+1] += envelopeNote(r.Lines, r.Lines[k])
+		}
+		text += "\n" + strings.Join(laidOut, "") + "\n"
 	}
 	if t.CenterFrequency != 0 && !t.isArray {
 		text += "Frequencies are offsets from " + t.centre() + ".\n"
@@ -42,7 +47,7 @@ func (t *tableReporter) whole(r *ram.Result) string {
 	if isFinite(r.NoiseStd) {
 		text += fmt.Sprintf("Noise deviation %.3g, residual norm %.3g.\n", r.NoiseStd, r.ResidualNorm)
 	}
-	return text + summary(r) + "\n"
+	return text + summary(r) + "\n" + certification(r)
 }
 
 // forPeople gives the amplitude of a sound three digits, since it has no standard error to be rounded by.
@@ -63,7 +68,7 @@ func (a axes) title(r *ram.Result) string {
 	} else if r.Real {
 		row = "real sample"
 	}
-	text := count(len(r.Lines), found)
+	text := count(len(ownLines(r.Lines)), found)
 	if r.Observed == 0 {
 		return text
 	}
@@ -126,9 +131,10 @@ func (t *tableReporter) frame(frame ram.Frame) string {
 		}
 		text.WriteString(alignRight(names, t.widths))
 	}
-	for _, l := range frame.Result.Lines {
+	for _, k := range ownLines(frame.Result.Lines) {
+		l := frame.Result.Lines[k]
 		row := cells(columns, forPeople(frame.Result, l))
-		text.WriteString(alignRight(slices.Concat(leading, row), t.widths))
+		text.WriteString(alignRight(slices.Concat(leading, row), t.widths) + envelopeNote(frame.Result.Lines, l))
 	}
 	if status := frame.Result.Status; !status.Complete() {
 		text.WriteString(alignRight(append(leading, "("+outcome(status)+")"), t.widths))

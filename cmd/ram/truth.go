@@ -32,6 +32,8 @@ type trueLine struct {
 	Amplitude float64 `json:"amplitude"`
 	Phase     float64 `json:"phase"`
 	Angle     *number `json:"angle,omitempty"`
+	Decay     float64 `json:"decay,omitempty"`
+	Drift     float64 `json:"drift,omitempty"`
 }
 
 func (s *scene) truthOf(r *simulate.Record) truth {
@@ -47,7 +49,7 @@ func (s *scene) truthOf(r *simulate.Record) truth {
 			norm = math.Hypot(norm, cmplx.Abs(r.Amplitudes.At(k, l)))
 		}
 		line := trueLine{Frequency: f * s.rate, Amplitude: norm / math.Sqrt(float64(t.Snapshots)),
-			Phase: cmplx.Phase(r.Amplitudes.At(k, 0))}
+			Phase: cmplx.Phase(r.Amplitudes.At(k, 0)), Decay: pick(s.decays, k, 0), Drift: pick(s.drifts, k, 0)}
 		if !s.real {
 			line.Frequency = (f - math.Floor(f+0.5)) * s.rate
 		}
@@ -78,11 +80,18 @@ func (t truth) table() string {
 	if t.Spacing > 0 {
 		names = []string{"angle (°)", "spatial frequency", "amplitude", "phase (rad)"}
 	}
+	moving := slices.ContainsFunc(t.Lines, func(l trueLine) bool { return l.Decay != 0 || l.Drift != 0 })
+	if moving {
+		names = append(names, "decay", "drift")
+	}
 	var rows [][]string
 	for _, l := range t.Lines {
 		row := []string{measured(l.Frequency, 0), fmt.Sprintf("%.6g", l.Amplitude), fixed(l.Phase, 3)}
 		if l.Angle != nil {
 			row = slices.Insert(row, 0, fixed(float64(*l.Angle), 4))
+		}
+		if moving {
+			row = append(row, measured(l.Decay, 0), measured(l.Drift, 0))
 		}
 		rows = append(rows, row)
 	}

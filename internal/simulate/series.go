@@ -11,7 +11,8 @@ import (
 // Tone is amplitude·exp(−decay·t)·exp(i·(2π·frequency·t + π·drift·t² + phase)), or in real data its real part.
 type Tone struct{ Frequency, Amplitude, Phase, Decay, Drift float64 }
 
-func (l Tone) at(t float64) complex128 {
+// At returns the complex value at a time.
+func (l Tone) At(t float64) complex128 {
 	return cmplx.Rect(l.Amplitude*math.Exp(-l.Decay*t), 2*math.Pi*(l.Frequency+l.Drift*t/2)*t+l.Phase)
 }
 
@@ -53,7 +54,7 @@ func (s *Series) Observe(rng *rand.Rand) *Series {
 	for i, t := range s.Times {
 		v := complex(s.Offset, 0)
 		for _, tone := range s.Tones {
-			v += tone.at(t)
+			v += tone.At(t)
 		}
 		if s.Real {
 			s.Values[i] = complex(real(v)+s.deviation(i)*rng.NormFloat64(), 0)
@@ -93,7 +94,7 @@ func (s *Series) Bound() []Tone {
 	var slopes []func(t float64) complex128
 	for k, tone := range s.Tones {
 		add := func(place *float64, factor func(t float64) complex128) {
-			places, slopes = append(places, place), append(slopes, func(t float64) complex128 { return factor(t) * tone.at(t) })
+			places, slopes = append(places, place), append(slopes, func(t float64) complex128 { return factor(t) * tone.At(t) })
 		}
 		add(&bounds[k].Amplitude, func(float64) complex128 { return complex(1/tone.Amplitude, 0) })
 		add(&bounds[k].Phase, func(float64) complex128 { return 1i })

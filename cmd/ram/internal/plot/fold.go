@@ -114,6 +114,9 @@ func Fold(e Estimate, line int, labels Labels) (*Figure, error) {
 	figure := &Figure{title: labels.Title, rowHeight: 3.8 * vg.Inch, legend: []entry{
 		{"samples, less the rest of the fit", samples}, {"the line and its harmonics", fit},
 	}}
+	if l := e.Result.Lines[line]; l.Decay != 0 || l.Drift != 0 {
+		figure.legend[1].label += ", held as at time 0"
+	}
 	if means.points != nil {
 		figure.legend = append(figure.legend, entry{"means", means})
 	}

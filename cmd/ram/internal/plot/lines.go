@@ -67,6 +67,7 @@ func position(l ram.Line, isArray bool) (value, stderr float64) {
 // second panel has the closest pair of strong lines, or else the strongest line.
 func Lines(e Estimate, labels Labels) *Figure {
 	lines, aliases := e.marks()
+	widths, envelopes := e.widths(), e.envelopes()
 	whole, noun := e.band(), "line"
 	if e.IsArray {
 		whole, noun = span{-90, 90}, "source"
@@ -75,8 +76,15 @@ func Lines(e Estimate, labels Labels) *Figure {
 	if len(aliases.points) > 0 {
 		f.legend = append(f.legend, entry{"aliases", aliases})
 	}
+	if len(widths) > 0 {
+		f.legend[0].label = "lines at time 0, ±2 standard errors"
+		f.legend = append(f.legend, entry{"width or sweep", widths})
+	}
+	if len(envelopes.points) > 0 {
+		f.legend = append(f.legend, entry{"a tone's envelope", envelopes})
+	}
 	addPanel := func(x span, behind curve) *plot.Plot {
-		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, behind, lines), behind, aliases, lines)
+		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, behind, lines), behind, widths, envelopes, aliases, lines)
 		f.panels = append(f.panels, []*plot.Plot{p})
 		return p
 	}
@@ -91,6 +99,7 @@ func Lines(e Estimate, labels Labels) *Figure {
 		overview.X.Tick.Marker = everyThirtyDegrees()
 	}
 	band, isPair := e.focus(lines.points, p.bin)
+	band = e.widened(band, widths, p.bin)
 	if near := (span{e.place(band.low), e.place(band.high)}); near.width() > 0 && near.width() < 0.4*whole.width() {
 		title := "The strongest " + noun
 		if isPair {
@@ -154,7 +163,7 @@ func (e Estimate) marks() (lines, aliases marks) {
 	aliases.glyph.Shape, aliases.stem.Dashes, aliases.bar = draw.RingGlyph{}, []vg.Length{3, 3}, draw.LineStyle{}
 	for _, l := range e.Result.Lines {
 		x, stderr := position(l, e.IsArray)
-		if math.IsNaN(x) {
+		if math.IsNaN(x) || DescribesEnvelope(l) {
 			continue
 		}
 		bar := errorBar(l.Amplitude, l.AmplitudeStderr)
