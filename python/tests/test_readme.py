@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import subprocess
 import sysconfig
 
@@ -12,7 +13,10 @@ def test_the_snippet(tmp_path, monkeypatch, capsys):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
-    subprocess.run(re.search(r"\$ (ram simulate .*)", readme)[1], shell=True, check=True)
+    subprocess.run(
+        re.search(r"\$ (ram simulate .*)", readme)[1], shell=True, check=True
+    )
     (snippet,) = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
-    exec(snippet, {})
+    (tmp_path / "snippet.py").write_text(snippet, encoding="utf-8")
+    runpy.run_path("snippet.py")
     assert capsys.readouterr().out.splitlines() == re.findall(r"  # (.*)", snippet)

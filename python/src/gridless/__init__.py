@@ -1,4 +1,4 @@
-"""Frequencies, or directions at a linear array, from few, gappy, noisy samples.
+"""Frequencies, or directions at an array, from few, gappy, noisy samples.
 
 >>> result = gridless.estimate(y, rate=1000)
 >>> result.frequencies, result.amplitudes
