@@ -45,7 +45,7 @@ func (e *estimator) name(at model.Point) string {
 	if sine := at[model.Frequency] / e.Spacing; e.isArray && math.Abs(sine) <= 1 {
 		return fmt.Sprintf("%.1f°", degrees*math.Asin(sine))
 	}
-	return fmt.Sprintf("frequency %.6g", at[model.Frequency]*e.rate())
+	return fmt.Sprintf("frequency %.6g", e.inBand.outer(at[model.Frequency]*e.rate()))
 }
 
 // rank returns what lines are listed in order of: the azimuth where they have one, and otherwise the frequency.

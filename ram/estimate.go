@@ -61,19 +61,26 @@ type estimator struct {
 	wavelengths   [][]float64
 	realSnapshots bool
 
+	// inBand is nil unless the data is one band of a longer record.
+	inBand *band
+
 	result *Result
 
 	noiseStd, eta float64
 }
 
 func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray bool) (*Result, error) {
-	began := time.Now()
 	parallel.Enter()
 	defer parallel.Leave()
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
 	e := &estimator{Settings: settings.withDefaults(), isArray: isArray}
+	return e.analyse(ctx, data)
+}
+
+func (e *estimator) analyse(ctx context.Context, data mat.CMatrix) (*Result, error) {
+	began := time.Now()
 	if e.isSound(ctx, data) {
 		if err := e.listen(ctx, data); err != nil {
 			return nil, err
@@ -88,7 +95,7 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 	if e.input, err = readInput(ctx, data, &e.Settings); err != nil {
 		return nil, err
 	}
-	e.real, e.realSnapshots = e.real && !isArray && !e.Complex, e.real
+	e.real, e.realSnapshots = e.real && !e.isArray && !e.Complex, e.real
 	e.result = &Result{
 		Method: e.Method, Status: Converged, Length: e.length, Snapshots: e.snapshots, Real: e.real, NoiseModel: WhiteNoise,
 	}
@@ -98,7 +105,7 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 	if err := e.run(ctx); err != nil {
 		return nil, err
 	}
-	e.result.Observed = len(e.rows)
+	e.result.Observed = cmp.Or(e.result.Observed, len(e.rows))
 	if err = ctx.Err(); errors.Is(err, context.DeadlineExceeded) {
 		e.result.Status = TimedOut
 	} else if err != nil {
@@ -109,6 +116,12 @@ func analyse(ctx context.Context, data mat.CMatrix, settings *Settings, isArray 
 }
 
 func (e *estimator) run(ctx context.Context) error {
+	if err := e.checkAgainstData(); err != nil {
+		return err
+	}
+	if z := e.newZoom(ctx); z != nil {
+		return z.run(ctx)
+	}
 	defer e.release()
 	if err := e.prepare(ctx); err != nil {
 		return err
@@ -130,16 +143,16 @@ func (e *estimator) run(ctx context.Context) error {
 	return nil
 }
 
-// prepare checks the settings against the data, looks for outliers in it, and loads the rest.
-func (e *estimator) prepare(ctx context.Context) (err error) {
+// checkAgainstData returns an error unless the settings suit the data.
+func (e *estimator) checkAgainstData() error {
 	if e.isArray {
-		err = cmp.Or(e.refuseSeriesSettings(), e.checkSensors(e.length))
-	} else {
-		err = cmp.Or(e.checkFrequencies(), e.checkRows())
+		return cmp.Or(e.refuseSeriesSettings(), e.checkSensors(e.length))
 	}
-	if err != nil {
-		return err
-	}
+	return cmp.Or(e.checkFrequencies(), e.checkRows())
+}
+
+// prepare looks for outliers in the data, and loads the rest.
+func (e *estimator) prepare(ctx context.Context) (err error) {
 	if e.atoms, err = e.newGeometry(); err != nil {
 		return err
 	}

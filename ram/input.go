@@ -13,6 +13,9 @@ import (
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
+// pollValues is the number of values that are read between two looks at the context.
+const pollValues = 1 << 16
+
 // input is the caller's matrix, checked, with the rows that were observed.
 type input struct {
 	matrix  mat.CMatrix
@@ -61,21 +64,24 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 	if s.KeepSignal && in.length*cols > MaxValues {
 		return nil, fmt.Errorf("ram: the recovered signal would be %d×%d; the limit is %d values", in.length, cols, MaxValues)
 	}
-	in.rows, in.indices = order[:0], make([]int, 0, rows)
-	for n, row := range order {
-		if cols > 1000 && n%16 == 15 && ctx.Err() != nil {
-			return nil, ctx.Err()
+	in.rows = order[:0]
+	unpolled := 0
+	for _, row := range order {
+		if unpolled += cols; unpolled > pollValues {
+			if unpolled = 0; ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
 		}
 		observed, err := in.scanRow(row, cols, s.Covariance > 0)
 		if err != nil {
 			return nil, err
 		}
 		if observed {
-			in.rows, in.indices = append(in.rows, row), append(in.indices, position(s.Indices, row))
+			in.rows = append(in.rows, row)
 		}
 	}
-	if s.Times != nil {
-		in.indices = nil
+	if in.indices = pick(s.Indices, in.rows); s.Indices == nil && s.Times == nil {
+		in.indices = in.rows
 	}
 	switch m := len(in.rows); {
 	case m < 2:

@@ -87,6 +87,9 @@ func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 		Memory: &e.memory, Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
 		Colour: map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
 	}
+	if e.inBand.shifted() && p.Colour != estimate.White {
+		p.Colour = estimate.Shifted
+	}
 	if e.Method != Refined {
 		p.Test.Lines = 0
 	}

@@ -26,9 +26,14 @@ func (e *estimator) describeShape(line *Line, fitted model.Line, u fit.Uncertain
 	growth := cmplx.Abs(e.data.Model.Origin(fitted.At))
 	line.Amplitude *= growth
 	line.AmplitudeStderr = growth*line.AmplitudeStderr + line.Amplitude*decay*e.timeOf(e.rows[0])
-	if line.Decay != 0 {
-		line.Q = math.Pi * line.Frequency / line.Decay
-		line.QStderr = math.Hypot(math.Pi*line.FrequencyStderr, line.Q*line.DecayStderr) / math.Abs(line.Decay)
+	line.setQ()
+}
+
+// setQ derives the quality factor of a line that decays.
+func (l *Line) setQ() {
+	if l.Decay != 0 {
+		l.Q = math.Pi * l.Frequency / l.Decay
+		l.QStderr = math.Hypot(math.Pi*l.FrequencyStderr, l.Q*l.DecayStderr) / math.Abs(l.Decay)
 	}
 }
 
@@ -69,7 +74,7 @@ func (e *estimator) markEnvelopes(f *fit.Fit, order []int) {
 				e.result.Lines[n].EnvelopeOf = main.Frequency
 			}
 		}
-		tones = append(tones, fmt.Sprintf("%.6g", main.Frequency))
+		tones = append(tones, fmt.Sprintf("%.6g", e.inBand.outer(main.Frequency)))
 	}
 	if len(tones) > 0 {
 		e.warn("the tone at frequency %s is gated, wavers or loses phase, and lines beside it only describe that; "+

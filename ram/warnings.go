@@ -12,16 +12,10 @@ import (
 // warnAboutFit says where a maximum-likelihood fit does not suit the data.
 func (e *estimator) warnAboutFit(f *fit.Fit) {
 	listed := e.hypothesis.Listed(f)
-	switch {
-	case len(listed) < e.Lines:
-		e.warn("%d lines were asked for, but the data holds only %d that can be told apart", e.Lines, len(listed))
-	case len(listed) == 0 && !e.Noise.known:
-		e.warn("there are no lines: none passes the test at a false-alarm rate of %g; "+
-			"the data is noise, or holds more lines than it can identify", e.FalseAlarm)
-	case len(listed) == 0:
-		e.warn("there are no lines: none stands out from noise of deviation %.4g at a false-alarm rate of %g",
-			e.noiseStd*e.reduced.unit, e.FalseAlarm)
-	case len(f.Lines) >= MaxLines && e.Lines == 0:
+	if e.inBand == nil {
+		e.warnAboutCount(len(listed), e.reduced.unit)
+	}
+	if len(f.Lines) >= MaxLines && e.Lines == 0 {
 		e.warn("the search stopped at its limit of %d lines; there may be more", MaxLines)
 	}
 	if f.Stated != nil {
@@ -41,17 +35,31 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 	}
 }
 
+// warnAboutCount says why there are no lines, or too few. The noise level is in the given unit.
+func (e *estimator) warnAboutCount(listed int, unit float64) {
+	switch {
+	case listed < e.Lines:
+		e.warn("%d lines were asked for, but the data holds only %d that can be told apart", e.Lines, listed)
+	case listed == 0 && !e.Noise.known:
+		e.warn("there are no lines: none passes the test at a false-alarm rate of %g; "+
+			"the data is noise, or holds more lines than it can identify", e.FalseAlarm)
+	case listed == 0:
+		e.warn("there are no lines: none stands out from noise of deviation %.4g at a false-alarm rate of %g",
+			e.noiseStd*unit, e.FalseAlarm)
+	}
+}
+
 // warnAboutSeries names what the models of a series' lines and noise were not allowed to, or could not, explain.
 func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
 	if e.Model == Steady && e.hypothesis.SeemsUnsteady(f) {
 		e.warn("the lines were taken as steady, but some seem to be damped or drifting; leave the model to be decided")
 	}
-	if e.real && slices.ContainsFunc(listed, func(i int) bool {
+	if e.real && !e.inBand.shifted() && slices.ContainsFunc(listed, func(i int) bool {
 		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 && e.data.Apart(model.Point{f.Lines[i].At[0]}, model.Point{}) < 0.25
 	}) {
 		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
 	}
-	if (e.NoiseModel == WhiteNoise || e.Noise.known) && e.hypothesis.SeemsColoured() {
+	if (e.NoiseModel == WhiteNoise || e.Noise.known) && !e.inBand.shifted() && e.hypothesis.SeemsColoured() {
 		e.warn("the noise was taken as white, but it seems to be stronger at low frequencies, so slow lines may be false; " +
 			"leave the noise's model and level to be estimated")
 	}

@@ -20,11 +20,13 @@ import (
 // Colour says what is assumed of the noise's spectrum.
 type Colour int
 
-// With AnyColour, the data decides.
+// With AnyColour, the data decides. With Shifted it decides only the floor: frequency 0 is no special place in a
+// band that was moved there, so there are no random walks and no trend.
 const (
 	AnyColour Colour = iota
 	White
 	Coloured
+	Shifted
 )
 
 // Problem is some samples, and what is known of them. All but the first group of fields need a model.Series.
@@ -192,6 +194,6 @@ func (p *Problem) Resume(ctx context.Context, earlier *Hypothesis) *Hypothesis {
 
 // mayColour reports whether anything is left to decide about the noise and the trend.
 func (p *Problem) mayColour(white *Hypothesis) bool {
-	return !p.Textbook && p.Colour != White && p.Test.NoiseStd == 0 && !white.Best().Exact &&
+	return !p.Textbook && p.Colour != White && p.Colour != Shifted && p.Test.NoiseStd == 0 && !white.Best().Exact &&
 		white.Samples >= tuning.LeastSamples
 }

@@ -21,8 +21,10 @@ func (s *session) prepare(ctx context.Context, weight *solver.Weight) error {
 		return s.workspace.Update(s.form.vectors(s.program))
 	}
 
+	_, snapshots := s.judge.Data.Dims()
+	chosen := s.Preconditioner.resolve(s.problem.Length, snapshots, isScaledIdentity(w))
 	var b *basis
-	if s.Preconditioner == Plain || s.Preconditioner == Automatic && isScaledIdentity(w) {
+	if chosen == Plain {
 		b = plainBasis(w)
 	} else {
 		b = atomBasis(weight, centre(ctx, w).nodes())
@@ -30,8 +32,7 @@ func (s *session) prepare(ctx context.Context, weight *solver.Weight) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	_, snapshots := s.judge.Data.Dims()
-	cone := blockCone{length: s.problem.Length, snapshots: snapshots, real: s.Preconditioner == RealCongruence}
+	cone := blockCone{length: s.problem.Length, snapshots: snapshots, real: chosen == RealCongruence}
 	eta := min(s.problem.Eta, (1-1e-12)*s.judge.Norm) // any nearer, and rounding makes Y′ = 0 fit
 	if s.problem.Eta < s.judge.Eta {                  // below the floor on η, the fit may as well be exact
 		eta = 0

@@ -27,7 +27,8 @@ type Solver struct {
 type Preconditioner int
 
 const (
-	// Automatic is Plain where W is a multiple of the identity, and Congruence otherwise.
+	// Automatic is RealCongruence for few snapshots. For more it is Plain where W is a multiple of the identity,
+	// and otherwise RealCongruence or, for very many, Congruence.
 	Automatic Preconditioner = iota
 	// Plain is the program as the paper writes it. One factorisation serves every weight, but SCS
 	// stalls where W is badly conditioned, as in RAM's later passes.
@@ -39,6 +40,22 @@ const (
 	// order N + L. Its iterations cost less when L is small.
 	RealCongruence
 )
+
+// resolve replaces Automatic by the choice whose iterations were measured to cost least, for N from 16 to 256.
+func (p Preconditioner) resolve(length, snapshots int, identity bool) Preconditioner {
+	switch {
+	case p != Automatic:
+		return p
+	case identity && snapshots > maxRealSnapshots:
+		return Plain
+	case 3*snapshots > length:
+		return Congruence
+	}
+	return RealCongruence
+}
+
+// maxRealSnapshots is the most at which the real cone saves more than the congruence's 4MNL entries cost.
+const maxRealSnapshots = 3
 
 var preconditionerNames = [...]string{"automatic", "plain", "congruence", "real-congruence"}
 

@@ -1,0 +1,112 @@
+package ram
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gridless-dsp/gridless/internal/simulate"
+)
+
+// zoomed estimates a series, and fails unless that was done in bands.
+func zoomed(t *testing.T, s *simulate.Series, settings Settings) *Result {
+	t.Helper()
+	e := &estimator{Settings: settings.withDefaults()}
+	r, err := e.analyse(t.Context(), s.Data())
+	if err != nil || e.reduced != nil {
+		t.Fatalf("error %v; estimated whole: %v", err, e.reduced != nil)
+	}
+	return r
+}
+
+// matchTones checks each line against its tone, to five of its own standard errors or to rounding.
+func matchTones(t *testing.T, r *Result, tones []simulate.Tone, rate float64) {
+	t.Helper()
+	if len(r.Lines) != len(tones) {
+		for _, l := range r.Lines {
+			t.Log(l.Frequency, l.Amplitude)
+		}
+		t.Fatalf("%d lines, want %d", len(r.Lines), len(tones))
+	}
+	for i, want := range tones {
+		l := r.Lines[i]
+		near := func(got, want, stderr float64) bool { return math.Abs(got-want) <= 5*stderr+1e-8*math.Abs(want) }
+		turn := l.AmplitudeStderr/l.Amplitude + math.Pi*l.FrequencyStderr/rate*float64(r.Length) + 1e-7
+		if !near(l.Frequency, want.Frequency*rate, l.FrequencyStderr) || !near(l.Amplitude, want.Amplitude, l.AmplitudeStderr) ||
+			!near(l.Decay, want.Decay*rate, l.DecayStderr) || !near(l.Drift, want.Drift*rate*rate, l.DriftStderr) ||
+			!near(math.Remainder(l.Phase-want.Phase, 2*math.Pi), 0, turn) {
+			t.Errorf("got %+v, want %+v", l, want)
+		}
+	}
+}
+
+func TestALongRealRecordIsEstimatedInBands(t *testing.T) {
+	const n, rate, std = 1 << 19, 1000.0, 0.5
+	const seam = 5.0 / 128
+	tones := []simulate.Tone{
+		{Amplitude: 7}, {Frequency: 0.003, Amplitude: 1, Phase: 1},
+		{Frequency: seam - 0.3/n, Amplitude: 1, Phase: 2}, {Frequency: seam + 0.3/n, Amplitude: 1, Phase: 0.5},
+		{Frequency: 0.125, Amplitude: 0.02, Phase: -1}, {Frequency: 0.2, Amplitude: 2, Phase: 3, Decay: 3.0 / n},
+		{Frequency: 0.3, Amplitude: 1, Phase: -2}, {Frequency: 0.497, Amplitude: 1, Phase: 1, Drift: 2.0 / n / n},
+	}
+	s := simulate.NewSeries(n, true, std, tones...).Observe(simulate.NewRand(1))
+	s.Values[1000], s.Values[300_000] = cmplx.NaN(), 500
+	r := zoomed(t, s, Settings{Rate: rate, Known: []float64{300}})
+	matchTones(t, r, tones, rate)
+	if l := r.Lines[6]; l.Frequency != 300 || math.Abs(l.SNR-10*math.Log10(0.5/(std*std))) > 0.2 {
+		t.Errorf("the known line is %+v", l)
+	}
+	if l := r.Lines[5]; math.Abs(l.Q*3/(math.Pi*0.2*n)-1) > 0.01 {
+		t.Errorf("Q is %g", l.Q)
+	}
+	if bound := math.Sqrt(24/math.Pow(n, 3)) * std / (2 * math.Pi) * rate; math.Abs(r.Lines[1].FrequencyStderr/bound-1) > 0.05 {
+		t.Errorf("the standard error is %g, and Cramér and Rao's %g", r.Lines[1].FrequencyStderr, bound)
+	}
+	if math.Abs(r.NoiseStd/std-1) > 0.01 || r.NoiseModel != WhiteNoise || !slices.Equal(r.Outliers, []int{300_000}) ||
+		r.Observed != n-2 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "spikes") {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestANarrowBandIsZoomed(t *testing.T) {
+	const n = 1 << 16
+	tones := []simulate.Tone{
+		{Frequency: -0.49999, Amplitude: 1, Phase: 1}, {Frequency: -0.4375, Amplitude: 1e-3, Phase: 2},
+		{Frequency: -0.38, Amplitude: 5}, {Frequency: 0.1, Amplitude: 100}, {Frequency: 0.49, Amplitude: 3},
+	}
+	for _, std := range []float64{0, 1e-3} {
+		s := simulate.NewSeries(n, false, std, tones...).Observe(simulate.NewRand(2))
+		settings := Settings{Band: [2]float64{-0.5, -0.4}}
+		r := zoomed(t, s, settings)
+		if matchTones(t, r, tones[:2], 1); math.Abs(r.NoiseStd-std) > 0.02*std {
+			t.Errorf("the noise is %g, want %g", r.NoiseStd, std)
+		}
+		settings.Lines = 1
+		matchTones(t, zoomed(t, s, settings), tones[:1], 1)
+		settings.Lines, settings.Band = 0, [2]float64{0.2, 0.21}
+		if r := zoomed(t, s, settings); len(r.Lines) > 0 || len(r.Warnings) != 1 {
+			t.Errorf("an empty band has %+v", r)
+		}
+	}
+}
+
+func TestRecordsThatBandsWouldHarmStayWhole(t *testing.T) {
+	const n = 1 << 16
+	draw := func(decay float64) *simulate.Series {
+		return simulate.NewSeries(n, true, 0.01, simulate.Tone{Frequency: 0.1013, Amplitude: 1, Decay: decay}).
+			Observe(simulate.NewRand(3))
+	}
+	gappy := draw(0)
+	for i := 0; i < n; i += 1000 {
+		gappy.Values[i] = cmplx.NaN()
+	}
+	for name, s := range map[string]*simulate.Series{"short-lived": draw(0.01), "clipped": draw(0).Clip(-2, 0.9), "gappy": gappy} {
+		e := &estimator{Settings: (&Settings{Band: [2]float64{0.1, 0.11}}).withDefaults()}
+		var err error
+		if e.input, err = readInput(t.Context(), s.Data(), &e.Settings); err != nil || e.newZoom(t.Context()) != nil {
+			t.Errorf("%s: zoomed, or error %v", name, err)
+		}
+	}
+}
