@@ -63,8 +63,10 @@ func (s Shape) Scanned() Params { return 1<<s.Dims - 1 }
 // Line returns the line that a search adds at a point.
 func (s Shape) Line(at Point) Line {
 	line := Line{At: at, Free: s.Scanned() | s.Forced}
-	if s.Optional.Has(Decay) && at[Decay] != 0 {
-		line.Free |= 1 << Decay
+	for p := Decay; p <= Drift; p++ {
+		if s.Optional.Has(p) && at[p] != 0 {
+			line.Free |= 1 << p
+		}
 	}
 	return line
 }

@@ -29,7 +29,8 @@ type Scanner interface {
 
 // TransientScanner is a Scanner that also finds lines that die out early in the record.
 type TransientScanner interface {
-	// Transients is Peaks for such lines, each with a first guess at its decay.
+	// Transients is Peaks for such lines, each with a first guess at its decay. If least is 0, as for a residual that
+	// is not white, it also looks for lines that sweep over many bins, and guesses at their drift.
 	Transients(dst []Peak, least float64) []Peak
 }
 

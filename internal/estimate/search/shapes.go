@@ -83,8 +83,8 @@ func (s *Search) plainer(f *fit.Fit, i int) (lines []model.Line) {
 	return lines
 }
 
-// reshape tries the moves that single steps do not reach: a short-lived line that the steady scan cannot see, and one
-// line that decays or drifts in place of several close ones. It returns the first fit that is better, or nil.
+// reshape tries the moves that single steps do not reach: a short-lived or sweeping line that the steady scan cannot
+// see, and one line that decays or drifts in place of several close ones. It returns the first better fit, or nil.
 func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 	if s.Forced == 0 && !s.flexible(f) || f.Exact && !slices.ContainsFunc(f.Lines, s.Moves) || ctx.Err() != nil {
 		return nil
@@ -103,7 +103,14 @@ func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 		}
 		s.Failures.add(attempt) // even if it passes, since single steps may undo it
 		next := s.Fit(ctx, lines, tuning.Loose)
-		if next != nil && !next.Cancelling && s.Penalised(f, next.Lines, next.Energy) < s.Penalised(f, f.Lines, f.Energy) {
+		if next == nil || next.Cancelling {
+			continue
+		}
+		under := f
+		if attempt.growth > 0 && attempt.line.At[model.Drift] != 0 {
+			under = next // whose floor is free of the sweep
+		}
+		if s.Penalised(under, next.Lines, next.Energy) < s.Penalised(under, f.Lines, f.Energy) {
 			return next
 		}
 	}
@@ -185,8 +192,8 @@ func (s *Search) shoulders(f *fit.Fit) []start {
 	return s.splits(f.Lines, best)[:1]
 }
 
-// transients returns the starts with one more line, at the highest peak of the record's beginning, if that
-// reaches a share of its threshold.
+// transients returns the starts with one more line, at the highest peak of the record's beginning or of a wide
+// sweep, if that reaches a share of its threshold.
 func (s *Search) transients(f *fit.Fit, share float64) []start {
 	if f.Exact || s.Lines > 0 || len(f.Lines) >= s.MostLines() {
 		return nil
@@ -197,6 +204,9 @@ func (s *Search) transients(f *fit.Fit, share float64) []start {
 		least = 0
 	}
 	s.peaks = slices.DeleteFunc(model.Transients(s.Scanner(f), s.peaks[:0], least), func(p model.Peak) bool {
+		if p.At[model.Drift] != 0 { // it has raised the floor all along its sweep
+			return p.Height < tuning.SweepShare*share*s.Threshold(f, s.Line(p.At))
+		}
 		return p.Height < share*s.Threshold(f, s.Line(p.At))
 	})
 	if len(s.peaks) == 0 {

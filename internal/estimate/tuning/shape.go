@@ -17,6 +17,9 @@ const (
 	// Reshapes limits how often a search goes on from a short-lived line or a merger, and Mergers how many of those
 	// are tried each time. Budget.
 	Reshapes, Mergers = 24, 4
+	// SweepShare is how much of the usual height a wide sweep needs to be worth a fit. One over 20 bins reaches about
+	// half, against the floor that it raises itself. Trial.
+	SweepShare = 0.35
 	// LastReshape is the share of the budget for work after which not even a plain short-lived line is tried. Budget.
 	LastReshape = 4
 	// MostModes is the longest run that is fitted again as decaying modes. Longer ones seldom are. Budget.

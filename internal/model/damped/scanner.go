@@ -67,6 +67,9 @@ func (s *scanner) Transients(dst []model.Peak, least float64) []model.Peak {
 			dst[i].At[model.Decay], dst[i].Height = decay, dst[i].Height/weight
 		}
 	}
+	if least == 0 {
+		return s.sweeps(dst)
+	}
 	return dst
 }
 
