@@ -33,13 +33,13 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, fmt.Sprintf(
 		"the first draw's seed, which each further draw raises by 1; "+
-			"paper, accuracy, certify, periodograms, peers and hard start at %d",
+			"paper, accuracy, certify, periodograms, peers, hard and modes start at %d",
 		firstPublishedSeed))
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress")
 	root.PersistentFlags().StringVar(&a.profile, "profile", "", "write a CPU profile of this process to a new `FILE`")
 	a.output.addFlags(root)
 	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(),
-		a.certify(), a.periodograms(), a.peers(), a.hard(), a.unevenWorker(), a.show(),
+		a.certify(), a.periodograms(), a.peers(), a.hard(), a.modes(), a.unevenWorker(), a.show(),
 		&cobra.Command{Use: speed.WorkerCommand, Hidden: true, RunE: func(*cobra.Command, []string) error {
 			return speed.Work(ctx, os.Stdin, stdout)
 		}})
@@ -114,7 +114,7 @@ func (a *app) commandLine() string {
 	words := []string{"ram-bench"}
 	for i := 0; i < len(a.args); i++ {
 		switch name, _, joined := strings.Cut(a.args[i], "="); name {
-		case "--save", "--plot", "--python", "--profile", "--seed":
+		case "--save", "--plot", "--python", "--harminv", "--profile", "--seed":
 			if !joined {
 				i++
 			}

@@ -48,7 +48,7 @@ func (s Sweep) runSeries(ctx context.Context, t seriesTrial) ([]seriesRun, error
 		if err != nil {
 			return seriesRun{}, fmt.Errorf("%s, seed %d: %w", t.name, seed, err)
 		}
-		lines := slices.DeleteFunc(result.Lines, func(l ram.Line) bool { return l.Frequency == 0 })
+		lines := slices.DeleteFunc(result.Lines, func(l ram.Line) bool { return l.Frequency == 0 && l.Decay == 0 })
 		return seriesRun{truth, lines, result.Outliers}, nil
 	})
 }

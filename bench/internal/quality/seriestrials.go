@@ -17,6 +17,7 @@ var seriesGroups = []struct {
 	{"times", timesTrials},
 	{"colour", colourTrials},
 	{"outliers", outlierTrials},
+	{"damped", dampedTrials},
 }
 
 // nightly is searched to three times its cadence's Nyquist frequency.
