@@ -42,7 +42,8 @@ func newDOA(c *console) *cobra.Command {
 		Use:   "doa FILE",
 		Short: "Find the directions of sources at an array",
 		Long: "Find the directions of sources at an array: the angle from broadside at a linear one, and otherwise\n" +
-			"azimuth and elevation. Rows are sensors and columns are snapshots, unless the file states its channels.\n" +
+			"azimuth and elevation. Rows are sensors and columns are snapshots, " +
+			"unless the file states its channels.\n" +
 			"Real data with a rate, and --positions or --circle but no --carrier, is a sound recording.\n" + aboutFiles,
 		Example: `  ram doa snapshots.mat --plot sources.png
   ram doa sparse.npy --indices 0,1,2,3,7,11 --spacing 0.45

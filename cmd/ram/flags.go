@@ -136,7 +136,8 @@ func (r *request) conflicts() []conflict {
 	}
 	if r.isArray {
 		const onGrid = "the passes are drawn against a line's grid; --verbose lists them"
-		return append(conflicts, conflict{"positions", "plot-passes", onGrid}, conflict{"circle", "plot-passes", onGrid})
+		return append(conflicts,
+			conflict{"positions", "plot-passes", onGrid}, conflict{"circle", "plot-passes", onGrid})
 	}
 	return append(conflicts,
 		conflict{"frame", "indices", "a frame has its own grid; mark missing samples with NaN instead"},

@@ -142,7 +142,8 @@ func UnequalErrors(rng *rand.Rand) *Series {
 	}
 	slices.Sort(s.Times)
 	for k := range 3 {
-		s.Tones = append(s.Tones, Tone{Frequency: 0.05 + 0.2*(float64(k)+0.8*rng.Float64()), Amplitude: 1, Phase: phase(rng)})
+		s.Tones = append(s.Tones,
+			Tone{Frequency: 0.05 + 0.2*(float64(k)+0.8*rng.Float64()), Amplitude: 1, Phase: phase(rng)})
 	}
 	return s.Observe(rng)
 }

@@ -55,7 +55,9 @@ func Circle(sensors int, radius float64) (positions [][]float64) {
 // coherent, the first and the third are.
 func (l Layout) Three(rng *rand.Rand, coherent bool) *Waves {
 	const snapshots, lowest, highest = 200, 20, 60
-	w := &Waves{Positions: l.Positions(rng), Amplitudes: Amplitudes(rng, 3, snapshots, Normal), NoiseStd: math.Sqrt(0.1)}
+	w := &Waves{
+		Positions: l.Positions(rng), Amplitudes: Amplitudes(rng, 3, snapshots, Normal), NoiseStd: math.Sqrt(0.1),
+	}
 	elevation := func() float64 { return lowest + (highest-lowest)*rng.Float64() }
 	for len(w.Sources) == 0 {
 		first := Direction{360 * rng.Float64(), elevation()}

@@ -31,7 +31,9 @@ func Random(rng *rand.Rand) (*Record, Kind) {
 		observed = max(2, int(float64(length)*(0.25+0.7*rng.Float64())))
 	}
 	snapshots := []int{1, 1, 1, 1, 2, 3, 5, 40}[rng.IntN(8)]
-	r := &Record{Length: length, Indices: Indices(rng, length, observed), Frequencies: kind.frequencies(rng, length, observed)}
+	r := &Record{
+		Length: length, Indices: Indices(rng, length, observed), Frequencies: kind.frequencies(rng, length, observed),
+	}
 	r.Amplitudes = Amplitudes(rng, len(r.Frequencies), snapshots, Normal)
 	if kind == Unequal {
 		for k := 1; k < len(r.Frequencies); k++ {

@@ -97,7 +97,8 @@ func (w *Waves) Bound() []Direction {
 		atoms = append(atoms, Steering(w.Positions, d))
 		for _, step := range []Direction{{h, 0}, {0, h}} {
 			slope := Steering(w.Positions, Direction{d.Azimuth + step.Azimuth, d.Elevation + step.Elevation})
-			for m, behind := range Steering(w.Positions, Direction{d.Azimuth - step.Azimuth, d.Elevation - step.Elevation}) {
+			back := Direction{d.Azimuth - step.Azimuth, d.Elevation - step.Elevation}
+			for m, behind := range Steering(w.Positions, back) {
 				slope[m] = (slope[m] - behind) / (2 * h)
 			}
 			slopes = append(slopes, slope)

@@ -112,7 +112,8 @@ var Options = []Option{
 		Help: "the relative RMS error of a sensor's complex gain; 0 is a perfect array",
 	},
 	{
-		Name: "noise_model", Field: "NoiseModel", Kind: Text, Choices: []string{"auto", "white", "coloured"}, Only: Estimate,
+		Name: "noise_model", Field: "NoiseModel", Kind: Text, Choices: []string{"auto", "white", "coloured"},
+		Only:    Estimate,
 		Section: TheEstimate, Arg: "NAME", Default: "auto",
 		Help: "white, coloured (its spectrum is fitted with the lines), or auto to have the data decide",
 	},
@@ -141,12 +142,15 @@ var Options = []Option{
 	},
 	{
 		Name: "group", Field: "Groups", Kind: RowLabels, Only: Estimate,
-		Section: TheData, Arg: "COLUMN", Help: "each row's label, such as its instrument; each gets its own offset and noise",
+		Section: TheData, Arg: "COLUMN",
+		Help: "each row's label, such as its instrument; each gets its own offset and noise",
 	},
 	{
-		Name: "model", Field: "Model", Kind: Text, Choices: []string{"auto", "steady", "damped", "drifting"}, Only: Estimate,
+		Name: "model", Field: "Model", Kind: Text, Choices: []string{"auto", "steady", "damped", "drifting"},
+		Only:    Estimate,
 		Section: TheEstimate, Arg: "NAME", Default: "auto",
-		Help: "auto gives a line a decay or a drift where a test asks for it; steady, damped and drifting hold for every line",
+		Help: "auto gives a line a decay or a drift where a test asks for it; " +
+			"steady, damped and drifting hold for every line",
 	},
 	{
 		Name: "positions", Field: "Positions", Kind: RowPoints, Only: DOA,

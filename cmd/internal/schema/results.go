@@ -26,7 +26,10 @@ var Result = Record{Type: reflect.TypeFor[ram.Result](), LastRequired: "warnings
 	{Name: "line_count", Field: "Lines", Kind: Count},
 	{Name: "pass_count", Field: "Passes", Kind: Count},
 	{Name: "warning_count", Field: "Warnings", Kind: Count},
-	{Name: "lines", Field: "Lines", Kind: Lines, CCount: "line_count", Help: "ascending in frequency, angle or azimuth"},
+	{
+		Name: "lines", Field: "Lines", Kind: Lines, CCount: "line_count",
+		Help: "ascending in frequency, angle or azimuth",
+	},
 	{Name: "passes", Field: "Passes", Kind: Passes, CCount: "pass_count"},
 	{
 		Name: "warnings", Field: "Warnings", Kind: Texts, CCount: "warning_count",
@@ -84,14 +87,16 @@ var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fi
 	},
 	{Name: "alias_elevations", Field: "AliasElevations", Kind: Floats, Only: DOA, When: hasPositions},
 	{
-		Name: "decay", Field: "Decay", Kind: Float, Only: Estimate, Heading: "decay", Unit: "1/{time}", ZeroIsNone: true,
+		Name: "decay", Field: "Decay", Kind: Float, Only: Estimate, Heading: "decay",
+		Unit: "1/{time}", ZeroIsNone: true,
 		Help: "the envelope is amplitude*exp(-decay*t); 0 for a steady line",
 	},
 	{Name: "decay_stderr", Field: "DecayStderr", Kind: Float, Only: Estimate},
 	{Name: "q", Field: "Q", Kind: Float, Only: Estimate, Heading: "Q", Help: "pi*frequency/decay"},
 	{Name: "q_stderr", Field: "QStderr", Kind: Float, Only: Estimate},
 	{
-		Name: "drift", Field: "Drift", Kind: Float, Only: Estimate, Heading: "drift", Unit: "1/{time}²", ZeroIsNone: true,
+		Name: "drift", Field: "Drift", Kind: Float, Only: Estimate, Heading: "drift",
+		Unit: "1/{time}²", ZeroIsNone: true,
 		Help: "the frequency at time t is frequency + drift*t",
 	},
 	{Name: "drift_stderr", Field: "DriftStderr", Kind: Float, Only: Estimate},

@@ -34,8 +34,9 @@ func Sources(e Estimate, beam *ram.BeamMap, labels Labels) *Figure {
 	sources, aliases := stems(3), dots(orange, 3)
 	sources.stem, aliases.glyph.Shape = draw.LineStyle{}, draw.RingGlyph{}
 	for _, l := range e.Result.Lines {
-		sources.points = append(sources.points,
-			mark{l.Azimuth, l.Elevation, errorBar(l.Azimuth, l.AzimuthStderr), errorBar(l.Elevation, l.ElevationStderr)})
+		sources.points = append(sources.points, mark{
+			l.Azimuth, l.Elevation, errorBar(l.Azimuth, l.AzimuthStderr), errorBar(l.Elevation, l.ElevationStderr),
+		})
 		for i, azimuth := range l.AliasAzimuths {
 			aliases.points = append(aliases.points, point(azimuth, l.AliasElevations[i]))
 		}

@@ -27,7 +27,8 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		points[i] = vg.Point{X: toX(point.X), Y: toY(min(point.Y, p.Y.Max))}
 	}
-	c.FillPolygon(mist, append(points, vg.Point{X: points[len(k)-1].X, Y: c.Min.Y}, vg.Point{X: points[0].X, Y: c.Min.Y}))
+	c.FillPolygon(mist, append(points,
+		vg.Point{X: points[len(k)-1].X, Y: c.Min.Y}, vg.Point{X: points[0].X, Y: c.Min.Y}))
 	c.StrokeLines(curveStyle, points)
 }
 
@@ -62,7 +63,8 @@ func dots(shade color.Color, radius vg.Length) marks {
 
 func stems(radius vg.Length) marks {
 	m := dots(orange, radius)
-	m.stem, m.bar, m.serif = draw.LineStyle{Color: orange, Width: radius / 2.5}, draw.LineStyle{Color: ink, Width: 0.8}, 2.5
+	m.stem = draw.LineStyle{Color: orange, Width: radius / 2.5}
+	m.bar, m.serif = draw.LineStyle{Color: ink, Width: 0.8}, 2.5
 	return m
 }
 
@@ -80,10 +82,12 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 			c.StrokeLine2(m.stem, x, c.Min.Y, x, y)
 		}
 		if k.across.width() > 0 {
-			m.drawBar(c, vg.Point{X: toX(xs.clamp(k.across.low)), Y: y}, vg.Point{X: toX(xs.clamp(k.across.high)), Y: y}, vg.Point{Y: m.serif})
+			m.drawBar(c, vg.Point{X: toX(xs.clamp(k.across.low)), Y: y},
+				vg.Point{X: toX(xs.clamp(k.across.high)), Y: y}, vg.Point{Y: m.serif})
 		}
 		if k.vertical.width() > 0 {
-			m.drawBar(c, vg.Point{X: x, Y: toY(ys.clamp(k.vertical.low))}, vg.Point{X: x, Y: toY(ys.clamp(k.vertical.high))}, vg.Point{X: m.serif})
+			m.drawBar(c, vg.Point{X: x, Y: toY(ys.clamp(k.vertical.low))},
+				vg.Point{X: x, Y: toY(ys.clamp(k.vertical.high))}, vg.Point{X: m.serif})
 		}
 	}
 	for _, at := range shown {

@@ -64,7 +64,8 @@ func Passes(e Estimate, labels Labels) (*Figure, error) {
 		row := []*plot.Plot{
 			newPanel("rank", "eigenvalue (dB)", ranks, depth(eigenvalues), view.eigenvalues),
 			newPanel(labels.Frequency, "power (dB)", e.band(), depth(powers), view.atoms),
-			newPanel(labels.Frequency, "weight (dB)", e.band(), span{weights.low - 3, weights.high + 3}.padded(0), view.weight),
+			newPanel(labels.Frequency, "weight (dB)", e.band(),
+				span{weights.low - 3, weights.high + 3}.padded(0), view.weight),
 		}
 		pass := passes[view.number-1]
 		row[0].Title.Text = fmt.Sprintf("Pass %d, epsilon %.3g", view.number, pass.Epsilon)
@@ -120,7 +121,8 @@ func (e Estimate) viewPass(i int) (passView, error) {
 	}
 	for k, cost := range pass.Weight.Costs(frequencies) {
 		if x := frequencies[k] * e.rate(); e.band().holds(x) {
-			view.weight = append(view.weight, plotter.XY{X: x, Y: decibels(math.Sqrt(float64(pass.Weight.Len()) / cost))})
+			view.weight = append(view.weight,
+				plotter.XY{X: x, Y: decibels(math.Sqrt(float64(pass.Weight.Len()) / cost))})
 		}
 	}
 	return view, nil

@@ -62,18 +62,25 @@ func TestLoneLinePeaksAtItsAmplitude(t *testing.T) {
 	for _, c := range []struct {
 		length, observed, snapshots, trendTerms int
 		amplitude                               float64
-	}{{500, 300, 1, 3, 2}, {64, 64, 1, 0, 1e-200}, {64, 64, 1, 0, 1e200}, {4, 4, 5000, 0, 2}, {3 << 19, 2000, 1, 0, 2}} {
+	}{
+		{500, 300, 1, 3, 2}, {64, 64, 1, 0, 1e-200}, {64, 64, 1, 0, 1e200}, {4, 4, 5000, 0, 2},
+		{3 << 19, 2000, 1, 0, 2},
+	} {
 		indices := simulate.Indices(simulate.NewRand(2), c.length, c.observed)
 		data := mat.NewCDense(c.observed, c.snapshots, nil)
 		for i, n := range indices {
 			for j := range c.snapshots {
-				data.Set(i, j, cmplx.Rect(c.amplitude, 2*math.Pi*f*float64(n)+float64(j))+complex(float64(c.trendTerms*n*n), float64(c.trendTerms*n)))
+				trend := complex(float64(c.trendTerms*n*n), float64(c.trendTerms*n))
+				data.Set(i, j, cmplx.Rect(c.amplitude, 2*math.Pi*f*float64(n)+float64(j))+trend)
 			}
 		}
 		p := newPeriodogram(data, &ram.Settings{Indices: indices, TrendTerms: c.trendTerms})
-		coarse, fine := p.peak(span{f - 4e-4, f + 4e-4})-decibels(c.amplitude), p.closeUp(f+1/float64(c.length), []float64{f})[0]-decibels(c.amplitude)
-		if !(math.Abs(coarse) < 1 && math.Abs(fine) < 0.2) || len(p.power) > 2*longestSegment || len(p.power)*len(p.columns) > workBudget {
-			t.Errorf("%+v: off by %v and %v dB, from %d transforms of %d", c, coarse, fine, len(p.columns), len(p.power))
+		coarse := p.peak(span{f - 4e-4, f + 4e-4}) - decibels(c.amplitude)
+		fine := p.closeUp(f+1/float64(c.length), []float64{f})[0] - decibels(c.amplitude)
+		if !(math.Abs(coarse) < 1 && math.Abs(fine) < 0.2) ||
+			len(p.power) > 2*longestSegment || len(p.power)*len(p.columns) > workBudget {
+			t.Errorf("%+v: off by %v and %v dB, from %d transforms of %d",
+				c, coarse, fine, len(p.columns), len(p.power))
 		}
 	}
 }
@@ -166,7 +173,9 @@ func TestUsersTextStaysText(t *testing.T) {
 		t.Error("no PDF was written")
 	}
 	long := words(t, Lines(e, Labels{Title: strings.Repeat("x", 200) + ": 2 lines"}))
-	if !slices.ContainsFunc(long, func(s string) bool { return strings.Contains(s, "x…x") && strings.HasSuffix(s, ": 2 lines") }) {
+	if !slices.ContainsFunc(long, func(s string) bool {
+		return strings.Contains(s, "x…x") && strings.HasSuffix(s, ": 2 lines")
+	}) {
 		t.Errorf("a long title was not shortened: %q", long)
 	}
 }
@@ -199,12 +208,14 @@ func TestTrackStaysBoundedAndSpansTheRecording(t *testing.T) {
 	const frames = 100000
 	var track Track
 	for i := range frames {
-		track.Add(float64(i), &ram.Result{Real: true, Lines: []ram.Line{{Frequency: 0, Amplitude: 9}, {Frequency: 50, Amplitude: 1}}})
+		lines := []ram.Line{{Frequency: 0, Amplitude: 9}, {Frequency: 50, Amplitude: 1}}
+		track.Add(float64(i), &ram.Result{Real: true, Lines: lines})
 		if len(track.points) > mostTrackPoints {
 			t.Fatalf("%d points after %d frames", len(track.points), i+1)
 		}
 	}
-	if first, last := track.points[0], track.points[len(track.points)-1]; first.time != 0 || first.strongest || last.time < 0.99*frames || !last.strongest {
+	if first, last := track.points[0], track.points[len(track.points)-1]; first.time != 0 ||
+		first.strongest || last.time < 0.99*frames || !last.strongest {
 		t.Errorf("the track runs from %+v to %+v", first, last)
 	}
 }
