@@ -53,8 +53,8 @@ func (e *estimator) warnAboutError(found subspace.Estimate) {
 	switch {
 	case found.Shown > tuning.MostError:
 		e.warn("the sources differ from plane waves by %.0f%%, which is more than errors of gain explain: "+
-			"check the sensors' order and positions, look for a dead sensor or echoes, or calibrate the array",
-			100*found.Shown)
+			"check the sensors' order and positions, look for a dead sensor or echoes, or calibrate the array; "+
+			"if it is well calibrated, the cause may be many coherent sources, so set its error to 0", 100*found.Shown)
 	case found.Shown > understated*found.Error && found.Clear:
 		e.warn("the data shows an array error of %.2g, more than the %.2g given, so some sources may be ghosts; "+
 			"leave the error unset to have it estimated", found.Shown, found.Error)

@@ -64,7 +64,7 @@ func Choose(
 	case a.watch(ctx, plain):
 		return nil, a
 	}
-	if restart(ctx, plain); estimated && a.replaces(ctx, plain.Best()) {
+	if restart(ctx, plain); estimated && a.replaces(ctx, plain) {
 		return nil, a
 	}
 	if a.even != nil && a.even != d && a.rank == 0 && t.Lines == 0 { // unequal noise is all there is
@@ -100,7 +100,11 @@ func (a *Array) watch(ctx context.Context, plain *search.Search) bool {
 }
 
 // replaces reports whether an imperfect array explains the data better than the plain search's last fit.
-func (a *Array) replaces(ctx context.Context, plain *fit.Fit) bool {
+func (a *Array) replaces(ctx context.Context, s *search.Search) bool {
+	plain := s.Best()
+	if plain.Unresolved >= 0 && ctx.Err() == nil { // it is judged as it would be listed, without lines that cancel
+		plain = s.Finish(ctx)
+	}
 	if len(plain.Lines) == 0 || a.exact(plain) || ctx.Err() != nil {
 		return false
 	}
