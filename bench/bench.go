@@ -39,7 +39,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.PersistentFlags().StringVar(&a.profile, "profile", "", "write a CPU profile of this process to a new `FILE`")
 	a.output.addFlags(root)
 	root.AddCommand(a.compare(), a.throughput(), a.scale(), a.baseline(), a.sketch(), a.paper(), a.accuracy(),
-		a.certify(), a.periodograms(), a.peers(), a.hard(), a.modes(), a.unevenWorker(), a.show(),
+		a.certify(), a.periodograms(), a.directions(), a.peers(), a.hard(), a.modes(), a.unevenWorker(), a.show(),
 		&cobra.Command{Use: speed.WorkerCommand, Hidden: true, RunE: func(*cobra.Command, []string) error {
 			return speed.Work(ctx, os.Stdin, stdout)
 		}})

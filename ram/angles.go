@@ -18,7 +18,8 @@ func (e *estimator) locate(line *Line, stride int) {
 		slack += 2 * line.FrequencyStderr
 	}
 	if math.Abs(f) > e.Spacing+slack {
-		e.warn("the spatial frequency %.6g has no real angle at a spacing of %g wavelengths; check the spacing", f, e.Spacing)
+		e.warn("the spatial frequency %.6g has no real angle at a spacing of %g wavelengths; check the spacing",
+			f, e.Spacing)
 		return
 	}
 	angle := func(f float64) float64 { return degrees * math.Asin(max(-1, min(1, f/e.Spacing))) }
@@ -36,7 +37,7 @@ func (e *estimator) locate(line *Line, stride int) {
 		}
 	}
 	if len(names) > 0 {
-		e.warn("the source at %.1f° may as well be at %s: with sensors a multiple of %g wavelengths apart, these angles are aliases",
-			line.Angle, strings.Join(names, " or "), e.Spacing*float64(stride))
+		e.warn("the source at %.1f° may as well be at %s: with sensors a multiple of %g wavelengths apart, "+
+			"these angles are aliases", line.Angle, strings.Join(names, " or "), e.Spacing*float64(stride))
 	}
 }

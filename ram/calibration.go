@@ -51,7 +51,8 @@ func (e *estimator) calibrate(data mat.CMatrix) (mat.CMatrix, error) {
 		return nil, errors.New("ram: a calibration and an array's error are for DOA; leave them out of Estimate")
 	}
 	if !e.isArray && (e.HasPositions() || e.Carrier != 0 || e.Speed != 0) {
-		return nil, errors.New("ram: positions, a circle, a carrier and a speed are for DOA; leave them out of Estimate")
+		return nil, errors.New("ram: positions, a circle, a carrier and a speed are for DOA; " +
+			"leave them out of Estimate")
 	}
 	if e.Calibration == nil || data == nil || data == (*mat.CDense)(nil) {
 		return data, nil

@@ -34,7 +34,8 @@ func (s *Settings) validateSensors() error {
 func (s *Settings) checkSensors(sensors int) error {
 	if !s.HasPositions() {
 		if s.Carrier != 0 || s.Speed != 0 {
-			return errors.New("ram: a carrier and a speed turn metres into wavelengths; give the sensors' positions too")
+			return errors.New("ram: a carrier and a speed turn metres into wavelengths; " +
+				"give the sensors' positions too")
 		}
 		return nil
 	}
@@ -77,7 +78,8 @@ func (s *Settings) inWavelengths(sensors int) ([][]float64, error) {
 	case s.Speed != 0 && s.Carrier == 0:
 		return nil, errors.New("ram: a speed needs a carrier, or a sound recording, which is real data with a rate")
 	case s.Band != [2]float64{}:
-		return nil, errors.New("ram: at an array, a band is for a sound recording: real data with a rate and no carrier")
+		return nil, errors.New("ram: at an array, a band is for a sound recording: " +
+			"real data with a rate and no carrier")
 	}
 	given, err := s.place(sensors)
 	if err != nil || s.Carrier == 0 {
@@ -103,7 +105,8 @@ func (e *estimator) sensorGeometry() (geometry, error) {
 		e.sensors, err = array.NewModel(g.Flattened(flatness * min(1, g.Aperture)))
 	}
 	if err != nil {
-		return geometry{}, fmt.Errorf("ram: %w; positions are in metres with a carrier, and otherwise in wavelengths", err)
+		return geometry{}, fmt.Errorf("ram: %w; positions are in metres with a carrier, "+
+			"and otherwise in wavelengths", err)
 	}
 	if len(e.rows) < e.length {
 		if whole, _ := array.New(e.wavelengths); whole.Flattened(flatness).Shape > e.sensors.Geometry.Shape {

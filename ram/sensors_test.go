@@ -101,7 +101,8 @@ func TestStandardErrorsAreTheBound(t *testing.T) {
 			i, _ := w.Sources[k].Nearest(directionsOf(result.Lines))
 			l := result.Lines[i]
 			if math.Abs(l.AzimuthStderr/bound.Azimuth-1) > 0.1 || math.Abs(l.ElevationStderr/bound.Elevation-1) > 0.1 {
-				t.Errorf("%s: standard errors %g and %g, want %v", layout.Name, l.AzimuthStderr, l.ElevationStderr, bound)
+				t.Errorf("%s: standard errors %g and %g, want %v",
+					layout.Name, l.AzimuthStderr, l.ElevationStderr, bound)
 			}
 		}
 	}
@@ -350,6 +351,7 @@ func TestTheBeamPeaksAtALoneSource(t *testing.T) {
 }
 
 func TestBadArraysAreRefused(t *testing.T) {
+	nowhere := []float64{0, math.NaN()}
 	square := [][]float64{{0, 0}, {0.5, 0}, {0, 0.5}, {0.5, 0.5}}
 	waves := wavesAt(1, square, 0.1, 400, toward(10, 20)).Data
 	sound := mapped(waves, func(_, _ int, v complex128) complex128 { return complex(real(v), 0) })
@@ -360,7 +362,7 @@ func TestBadArraysAreRefused(t *testing.T) {
 		"3 positions but the data has 4": {waves, ram.Settings{Positions: square[:3]}},
 		"5 positions but the data has 4": {sound, ram.Settings{Positions: append(square, []float64{1, 1}), Rate: 8000}},
 		"2 and 4 are in the same place":  {waves, ram.Settings{Positions: append(square[:3:3], square[1])}},
-		"not finite":                     {waves, ram.Settings{Positions: append(square[:3:3], []float64{0, math.NaN()})}},
+		"not finite":                     {waves, ram.Settings{Positions: append(square[:3:3], nowhere)}},
 		"keep one":                       {waves, ram.Settings{Positions: square, Circle: 1}},
 		"no indices":                     {waves, ram.Settings{Circle: 1, Spacing: 0.5}},
 		"radius is -1":                   {waves, ram.Settings{Circle: -1}},

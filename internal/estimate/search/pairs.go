@@ -81,7 +81,8 @@ func (s *Search) bestPairs(f *fit.Fit, candidates []model.Line) (starts []start)
 		pair := start{candidates[i], candidates[partners[i]]}
 		known := slices.ContainsFunc(starts, func(other start) bool {
 			other = other[len(f.Lines):]
-			return model.Near(s.Space, pair[0].At, other, tuning.Reach) && model.Near(s.Space, pair[1].At, other, tuning.Reach)
+			return model.Near(s.Space, pair[0].At, other, tuning.Reach) &&
+				model.Near(s.Space, pair[1].At, other, tuning.Reach)
 		})
 		if !known {
 			if starts = append(starts, slices.Concat(f.Lines, pair)); len(starts) == tuning.PairsTried {

@@ -59,7 +59,10 @@ func fitSubspace(ctx context.Context, d *fit.Data, s spectrum, rank int) *fit.Fi
 	slices.SortFunc(peaks, model.ByHeight)
 	var lines []model.Line
 	for _, p := range peaks {
-		if len(lines) < rank && p.Height > tuning.SubspaceShare && !model.Near(d.Space, p.At, lines, tuning.CancellingGap) {
+		if len(lines) == rank || p.Height < tuning.SubspaceShare {
+			break
+		}
+		if !model.Near(d.Space, p.At, lines, tuning.CancellingGap) {
 			lines = append(lines, d.Line(p.At))
 		}
 	}
@@ -71,10 +74,10 @@ func fitSubspace(ctx context.Context, d *fit.Data, s spectrum, rank int) *fit.Fi
 		return f
 	}
 	// Two close sources can share a peak.
-	i := slices.Index(f.SplitGains, slices.Max(f.SplitGains))
+	i := fit.Ranked(len(lines), func(i int) float64 { return f.SplitGains[i] })[0]
 	var best *fit.Fit
-	for _, pair := range d.Split(f.Lines[max(0, i)]) {
-		next := d.Fit(ctx, slices.Concat(f.Lines[:max(0, i)], f.Lines[max(0, i)+1:], pair), tuning.Loose)
+	for _, pair := range d.Split(f.Lines[i]) {
+		next := d.Fit(ctx, slices.Concat(f.Lines[:i], f.Lines[i+1:], pair), tuning.Loose)
 		if next != nil && (best == nil || next.Energy < best.Energy) {
 			best = next
 		}

@@ -169,5 +169,6 @@ func (a *Array) small() bool { return a.variances.error < tuning.MostError*tunin
 // outnumbered reports whether a perfect array with more sources than sensors explains the data too. In two
 // dimensions that search costs many times the rest, so it needs a signal of some rank to suggest it.
 func (a *Array) outnumbered(ctx context.Context) bool {
-	return (a.data.Dims == 1 || tuning.SensorsPerSource*a.rank > a.data.Samples) && coarray.Explains(ctx, a.data, a.test)
+	suggested := a.data.Dims == 1 || tuning.SensorsPerSource*a.rank > a.data.Samples
+	return suggested && coarray.Explains(ctx, a.data, a.test)
 }
