@@ -93,7 +93,7 @@ func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 	if s.Spent() > 2 { // a costly record gets only what is plainly needed
 		starts = s.transients(f, tuning.Plain)
 	} else {
-		starts = slices.Concat(s.mergers(f), s.shoulders(f), s.transients(f, tuning.Lenient))
+		starts = slices.Concat(s.mergers(f), s.shoulders(f), s.exchanges(ctx, f), s.transients(f, tuning.Lenient))
 	}
 	for _, lines := range starts {
 		// Each start ends with its new line.
@@ -190,6 +190,26 @@ func (s *Search) shoulders(f *fit.Fit) []start {
 		return nil
 	}
 	return s.splits(f.Lines, best)[:1]
+}
+
+// exchanges returns the start in which all the lines that last only a few samples are sought again, one at a time, if
+// that takes fewer. Gaps give such a line high sidelobes, and once those are lines of their own, they hide it.
+func (s *Search) exchanges(ctx context.Context, f *fit.Fit) (starts []start) {
+	lines := slices.DeleteFunc(slices.Clone(f.Lines), func(l model.Line) bool {
+		return !l.Held && l.At[model.Decay]*s.Span[model.Frequency]*tuning.BriefSamples > float64(s.Samples)
+	})
+	for s.Fill < 1 && len(lines) < len(f.Lines)-1 {
+		rest := s.Fit(ctx, lines, tuning.Rough)
+		if rest == nil || s.Penalised(f, lines, rest.Energy) < s.Penalised(f, f.Lines, f.Energy) {
+			break
+		}
+		more := s.transients(rest, tuning.Lenient)
+		if len(more) == 0 {
+			break
+		}
+		starts, lines = more, more[len(more)-1]
+	}
+	return starts
 }
 
 // transients returns the starts with one more line, at the highest peak of the record's beginning or of a wide

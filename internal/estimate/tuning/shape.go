@@ -20,6 +20,8 @@ const (
 	// SweepShare is how much of the usual height a wide sweep needs to be worth a fit. One over 20 bins reaches about
 	// half, against the floor that it raises itself. Trial.
 	SweepShare = 0.35
+	// BriefSamples is the number of samples in one e-fold below which lines may be another's sidelobes. Trial.
+	BriefSamples = 32
 	// LastReshape is the share of the budget for work after which not even a plain short-lived line is tried. Budget.
 	LastReshape = 4
 	// MostModes is the longest run that is fitted again as decaying modes. Longer ones seldom are. Budget.
