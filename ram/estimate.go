@@ -213,7 +213,7 @@ func (e *estimator) find(ctx context.Context) (*fit.Fit, error) {
 	case e.Method != Refined:
 		return e.followPaper(ctx)
 	}
-	if most := e.data.MostLines(); e.Lines > most && !coarray.Suits(cmp.Or(e.steadyData(nil), e.data), e.Lines) {
+	if most := e.data.MostLines(); e.Lines > most && !coarray.Suits(cmp.Or(e.steadyData(), e.data), e.Lines) {
 		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
 			e.Lines, len(e.rows), e.snapshots, most)
 	}

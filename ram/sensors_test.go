@@ -381,3 +381,13 @@ func TestBadArraysAreRefused(t *testing.T) {
 		t.Error("Estimate took a circle")
 	}
 }
+
+func TestMoreSteadyLinesThanSamplesAreNotTakenForDecays(t *testing.T) {
+	rng := simulate.NewRand(1)
+	r := &simulate.Record{
+		Length: 12, Indices: []int{0, 1, 2, 3, 7, 11}, NoiseStd: 0.3,
+		Frequencies: []float64{-0.43, -0.34, -0.22, -0.07, 0.07, 0.22, 0.34, 0.43},
+		Amplitudes:  simulate.Amplitudes(rng, 8, 1000, simulate.Normal),
+	}
+	requireFrequencies(t, estimateRecord(t, r.Observe(rng, 1000), ram.Settings{}), r.Frequencies, 0.005)
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate"
 	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 )
@@ -57,10 +58,7 @@ func (e *estimator) refineSeries(ctx context.Context) (*fit.Fit, error) {
 		return nil, err
 	}
 	f := h.Finish(ctx)
-	// Many channels at a few sparse samples may be explained better by more lines than least squares can hold.
-	if steady := e.steadyData(f); steady != nil {
-		f = cmp.Or(coarray.Fit(ctx, steady, e.test(e.Lines), f), f)
-	}
+	f = cmp.Or(e.fitCovariance(ctx, f), f)
 	if !e.Noise.known {
 		e.noiseStd = f.NoiseStd
 	}
@@ -68,12 +66,30 @@ func (e *estimator) refineSeries(ctx context.Context) (*fit.Fit, error) {
 	return f, nil
 }
 
+// fitCovariance returns more lines than least squares can hold, if they explain many channels at a few sparse samples
+// better than a fit does. Otherwise it is nil.
+func (e *estimator) fitCovariance(ctx context.Context, f *fit.Fit) *fit.Fit {
+	steady, test := e.steadyData(), e.test(e.Lines)
+	if steady == nil {
+		return nil
+	}
+	// Too few lines take up decays and drifts. Those are real only if no steady lines explain the covariance.
+	if slices.ContainsFunc(f.Lines, e.hypothesis.Moves) {
+		if !coarray.Explains(ctx, steady, test) {
+			return nil
+		}
+		plain := search.New(steady, test)
+		plain.Run(ctx)
+		f = plain.Best()
+	}
+	return coarray.Fit(ctx, steady, test, f)
+}
+
 // steadyData returns the data with the plain model of steady lines, if the covariance might be fitted in place of a
 // fit, or nil.
-func (e *estimator) steadyData(f *fit.Fit) *fit.Data {
+func (e *estimator) steadyData() *fit.Data {
 	h := e.hypothesis
-	if e.real || e.snapshots < len(e.rows) || h.Process.Params()+h.TrendTerms+len(e.Known) > 0 || h.Forced != 0 ||
-		f != nil && slices.ContainsFunc(f.Lines, h.Moves) {
+	if e.real || e.snapshots < len(e.rows) || h.Process.Params()+h.TrendTerms+len(e.Known) > 0 || h.Forced != 0 {
 		return nil
 	}
 	return fit.NewData(fit.Samples{Model: e.atoms.search, Values: e.reduced.values, Snapshots: e.snapshots})
