@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -25,6 +26,9 @@ import (
 // An error means bad input, or that ctx ended; in that case the error is
 // ctx.Err(), and it comes with the best result so far if there is one. A solver
 // that missed its tolerance is no error: see Result.Status.
+//
+// It returns within about 0.2 s of the end of ctx. A step that takes longer is left to finish on another goroutine,
+// which no longer touches the data or the settings' lists.
 func Estimate(ctx context.Context, data mat.CMatrix, settings *Settings) (*Result, error) {
 	return analyse(ctx, data, settings, false)
 }
@@ -63,6 +67,8 @@ type estimator struct {
 
 	// inBand is nil unless the data is one band of a longer record.
 	inBand *band
+	// draft, if set, takes the best result so far.
+	draft *atomic.Pointer[Result]
 
 	result *Result
 
@@ -122,6 +128,14 @@ func (e *estimator) run(ctx context.Context) error {
 	if z := e.newZoom(ctx); z != nil {
 		return z.run(ctx)
 	}
+	if err := e.checkMemory(e.need(e.length)); err != nil {
+		return err
+	}
+	return e.supervise(ctx)
+}
+
+// estimateWhole estimates the record in one piece.
+func (e *estimator) estimateWhole(ctx context.Context) error {
 	defer e.release()
 	if err := e.prepare(ctx); err != nil {
 		return err
@@ -155,6 +169,11 @@ func (e *estimator) checkAgainstData() error {
 func (e *estimator) prepare(ctx context.Context) (err error) {
 	if e.atoms, err = e.newGeometry(); err != nil {
 		return err
+	}
+	if e.Times != nil { // only now is the size of a scan known
+		if err := e.checkMemory(e.need(e.atoms.search.Shape().Cells)); err != nil {
+			return err
+		}
 	}
 	if e.sensors != nil {
 		e.sensors.StopWith(ctx)

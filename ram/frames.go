@@ -46,8 +46,8 @@ type Frame struct {
 //
 // It returns nil at the end of the source, and otherwise the first error from
 // the source, report or ctx. When ctx ends, the earliest unfinished frame is the
-// last reported, with its best result so far. Nothing is left running, so a Read
-// in progress is waited for.
+// last reported, with its best result so far. A Read in progress is waited for,
+// so the source is not used after the return.
 func EstimateFrames(ctx context.Context, source Source, framing Framing, settings *Settings,
 	report func(Frame) error,
 ) error {
@@ -94,6 +94,7 @@ func estimateFrames(ctx context.Context, source Source, framing Framing, setting
 	}
 	cores := runtime.GOMAXPROCS(0)
 	b.Hop, b.Workers, b.settings.Progress = cmp.Or(b.Hop, b.Length), min(cmp.Or(b.Workers, cores), cores), nil
+	b.settings.MaxMemory = (b.settings.MaxMemory + int64(b.Workers) - 1) / int64(b.Workers)
 	return b.run(ctx, report)
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/model"
 )
 
 // followPaper runs the methods RAM and ANM. The line search serves only to supply what the paper takes as given:
@@ -26,7 +27,14 @@ func (e *estimator) followPaper(ctx context.Context) (*fit.Fit, error) {
 		return given, nil
 	}
 	p := e.reportedPasses()
-	atoms, amplitudes, err := e.reweight(ctx, p, loop{first: (*passes).identity, settled: p.signalSettled()}, given.Residual, e.eta)
+	l := loop{first: (*passes).identity, settled: p.signalSettled()}
+	if e.draft != nil {
+		l.watch = func(atoms []model.Line, amplitudes []complex128) {
+			f := e.data.FromAtoms(atoms, amplitudes, given)
+			e.noteDraft(e.data.Model, f, h.Listed(f))
+		}
+	}
+	atoms, amplitudes, err := e.reweight(ctx, p, l, given.Residual, e.eta)
 	if len(atoms) == 0 {
 		return given, err
 	}

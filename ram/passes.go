@@ -40,7 +40,9 @@ func (e *estimator) newPasses(method solver.Solver, options solver.Options) *pas
 	}
 	return &passes{
 		dictionary: e.dictionary, shape: shape, solver: method, options: options,
-		problem: solver.Problem{Length: shape.Order, Indices: indices, Model: (*solver.Model)(model.NewBox(e.dictionary))},
+		problem: solver.Problem{
+			Length: shape.Order, Indices: indices, Model: (*solver.Model)(model.NewBox(e.dictionary)), MaxMemory: e.MaxMemory,
+		},
 	}
 }
 

@@ -26,6 +26,8 @@ type loop struct {
 	// settled is the stopping rule, and limit the most passes.
 	settled func(*solver.Solution) bool
 	limit   int
+	// watch, if set, is shown what run would return after each pass.
+	watch func(atoms []model.Line, amplitudes []complex128)
 }
 
 // run minimises ln|T + εI| + tr(YᴴT⁻¹Y) over the Y within eta of the data, by replacing the log-determinant with
@@ -44,6 +46,9 @@ func (l loop) run(ctx context.Context, p *passes, data []complex128, eta float64
 	epsilon := 1.0
 	weight, err := l.first(p)
 	for pass := 1; err == nil && p.solve(ctx, weight, epsilon); pass++ {
+		if l.watch != nil && p.last.Amplitudes != nil {
+			l.watch(p.unscaled(scale))
+		}
 		// 5. Stop when the solution has settled, or at the limit.
 		if p.settled = l.settled(p.last); p.settled || pass == l.limit || ctx.Err() != nil {
 			break
@@ -59,9 +64,15 @@ func (l loop) run(ctx context.Context, p *passes, data []complex128, eta float64
 	}
 
 	// 6. The lines are the atoms of T's Vandermonde decomposition, which every solver returns.
+	atoms, amplitudes := p.unscaled(scale)
+	return atoms, amplitudes, nil
+}
+
+// unscaled returns the last pass's atoms, with their amplitudes in the data's unit.
+func (p *passes) unscaled(scale float64) ([]model.Line, []complex128) {
 	amplitudes := model.Snapshots(nil, p.last.Amplitudes)
 	vec.Scale(vec.Floats(amplitudes), 1/scale)
-	return p.atoms(p.last), amplitudes, nil
+	return p.atoms(p.last), amplitudes
 }
 
 // signalSettled returns the paper's stopping rule: the signal has stopped changing.

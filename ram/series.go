@@ -46,6 +46,7 @@ func (e *estimator) searchSeries(ctx context.Context) error {
 // adopt makes a hypothesis the estimator's.
 func (e *estimator) adopt(h *estimate.Hypothesis) {
 	e.hypothesis, e.data, e.dictionary = h, h.Data, h.Dictionary()
+	h.Show(h.Kept())
 }
 
 // refineSeries is refine for samples in time.
@@ -102,6 +103,9 @@ func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Errors: pick(e.Errors, e.rows), Groups: pick(e.groups, e.rows),
 		Memory: &e.memory, Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
 		Colour: map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
+	}
+	if e.draft != nil && e.Method == Refined {
+		p.Watch = e.noteDraft
 	}
 	if e.inBand.shifted() && p.Colour != estimate.White {
 		p.Colour = estimate.Shifted

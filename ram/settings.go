@@ -145,6 +145,9 @@ type Settings struct {
 	MaxIterations int
 	// MaxPasses limits the passes. Default: 20.
 	MaxPasses int
+	// MaxMemory is the most, in bytes, that an estimate may be expected to need beside the data. One that may need more
+	// is refused, with ErrMemory. Frames share it. Default: what the system has free.
+	MaxMemory int64
 
 	// KeepSignal asks for Result.Signal and Result.Amplitudes.
 	KeepSignal bool
@@ -173,6 +176,7 @@ func (s *Settings) Validate() error {
 		{"the false-alarm rate", s.FalseAlarm, 0.5},
 		{"the tolerance", s.Tolerance, 0.5},
 		{"the iteration limit", float64(s.MaxIterations), math.MaxFloat64},
+		{"the memory limit", float64(s.MaxMemory), math.MaxFloat64},
 		{"the pass limit", float64(s.MaxPasses), math.MaxFloat64},
 	} {
 		switch {

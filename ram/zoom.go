@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -20,8 +21,9 @@ const (
 	// bandLength is the fewest samples in a band. The filter's reach then costs at most 0.7% of a standard error.
 	bandLength = 1 << 14
 	// A record is split from wholeStep on, where the scans of all of it have left the cache, and from zoomStep on if
-	// the band asked for is at most an eighth of the rate. mostStep keeps the filter in the cache.
-	zoomStep, wholeStep, mostStep = 4, 32, 256
+	// the band asked for is at most an eighth of the rate, or memory is short.
+	// mostStep keeps the filter in the cache.
+	zoomStep, wholeStep, mostStep = 4, 32, 1024
 	// mostSpoiled is the share of a band's samples that gaps and spikes may cost, and mostAtStart the share of the
 	// energy that may lie where the filter cannot see it.
 	mostSpoiled, mostAtStart = 0.05, 0.05
@@ -53,7 +55,8 @@ func (e *estimator) zoomStep() int {
 	for step < mostStep && e.length/(2*step) >= bandLength {
 		step *= 2
 	}
-	if asked := e.gridBand(); asked[1]-asked[0] <= e.Rate/8 {
+	if asked := e.gridBand(); asked[1]-asked[0] <= e.Rate/8 ||
+		step >= zoomStep && step < least && e.checkMemory(e.need(e.length)) != nil {
 		least = zoomStep
 	}
 	if step < least || 2*len(e.rows) < e.length || e.spoiled(step, nil) > mostSpoiled {
@@ -158,6 +161,14 @@ func (z *zoom) run(ctx context.Context) error {
 	// All the bands together hold twice the record's values, so those of a large one are made a quarter at a time.
 	rows := z.Len(z.length)
 	most := min(len(z.bands), max(z.Step/2+1, storedValues/(rows*z.snapshots)))
+	tight, err := z.checkRoom(most * rows * z.snapshots)
+	if err != nil && most > z.Step/8+1 { // each further pass over the record costs a few FFTs
+		most = z.Step/8 + 1
+		tight, err = z.checkRoom(most * rows * z.snapshots)
+	}
+	if err != nil {
+		return err
+	}
 	storage := make([]complex128, most*rows*z.snapshots)
 	for bands := range slices.Chunk(z.bands, most) {
 		for l := range z.snapshots {
@@ -168,11 +179,18 @@ func (z *zoom) run(ctx context.Context) error {
 					}
 				})
 		}
-		parallel.For(len(bands), func(i int) {
-			if ctx.Err() == nil {
-				z.estimate(ctx, bands[i], mat.NewCDense(rows, z.snapshots, storage[i*rows*z.snapshots:][:rows*z.snapshots]))
+		estimate := func(i int) {
+			if size := rows * z.snapshots; ctx.Err() == nil {
+				z.estimate(ctx, bands[i], mat.NewCDense(rows, z.snapshots, storage[i*size:][:size]))
 			}
-		})
+		}
+		if !tight {
+			parallel.For(len(bands), estimate)
+		}
+		for i := 0; i < len(bands) && tight && ctx.Err() == nil; i++ {
+			runtime.GC() // left to itself, the collector lets the heap double
+			estimate(i)
+		}
 		for _, b := range bands {
 			if b.err != nil && ctx.Err() == nil {
 				return b.err
@@ -181,6 +199,15 @@ func (z *zoom) run(ctx context.Context) error {
 	}
 	z.join()
 	return nil
+}
+
+// checkRoom returns an error unless so many values fit in memory beside the estimate of one band. It reports whether
+// there is too little for one on each core, or for garbage to pile up.
+func (z *zoom) checkRoom(stored int) (tight bool, err error) {
+	rows, held := z.Len(z.length), 16*float64(stored)
+	each := wholeNeed(rows, rows, z.snapshots, z.TrendTerms, false)
+	ample := 2*held + 24*z.values() + each*float64(runtime.GOMAXPROCS(0))
+	return z.checkMemory(ample) != nil, z.checkMemory(held + each)
 }
 
 // estimate sets a band's result.

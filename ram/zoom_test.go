@@ -1,6 +1,7 @@
 package ram
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -14,7 +15,7 @@ import (
 func zoomed(t *testing.T, s *simulate.Series, settings Settings) *Result {
 	t.Helper()
 	e := &estimator{Settings: settings.withDefaults()}
-	r, err := e.analyse(t.Context(), s.Data())
+	r, err := e.analyse(context.Background(), s.Data()) // no other estimator takes over
 	if err != nil || e.reduced != nil {
 		t.Fatalf("error %v; estimated whole: %v", err, e.reduced != nil)
 	}

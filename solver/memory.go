@@ -3,7 +3,7 @@ package solver
 import (
 	"fmt"
 
-	"github.com/gridless-dsp/gridless/solver/internal/memory"
+	"github.com/gridless-dsp/gridless/internal/memory"
 )
 
 // MemoryError is a dense solver's refusal of a problem that would not fit. It

@@ -34,6 +34,9 @@ type Problem struct {
 	// Model, where Indices is nil, gives atoms other than a grid's; Length is then the number of rows. Only the
 	// sliding solver takes such a problem. See ModelAtTimes.
 	Model *Model
+	// MaxMemory is the most that a solver may need, in bytes, unless it has a limit of its own. The default is what
+	// the system has free.
+	MaxMemory int64
 }
 
 // Model is a family of atoms on the rows of a problem. It is safe for concurrent use.

@@ -12,9 +12,9 @@ import (
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
+	"github.com/gridless-dsp/gridless/internal/memory"
 	"github.com/gridless-dsp/gridless/lapack"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"
-	"github.com/gridless-dsp/gridless/solver/internal/memory"
 	"github.com/gridless-dsp/gridless/solver/internal/toeplitz"
 )
 

@@ -48,6 +48,7 @@ func readSettings(s *ram.Settings, o *cOptions) (err error) {
 	s.Circle = float64(o.circle)
 	s.Carrier = float64(o.carrier)
 	s.Speed = float64(o.speed)
+	s.MaxMemory = int64(o.max_memory)
 	return err
 }
 

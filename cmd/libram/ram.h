@@ -142,11 +142,13 @@ typedef struct ram_options {
 	/* ram_doa: the wave's speed in metres a second (default: that of light with a carrier, and 343 for a sound
 	 * recording) */
 	double speed;
+	/* refuse an estimate that may need more memory than this, in bytes (default: what the system has free) */
+	int64_t max_memory;
 } ram_options;
 
 #define RAM_OPTIONS_INIT {sizeof(ram_options), \
 	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, \
-	0, 0, 0, 0, 0, 0, 0, 0}
+	0, 0, 0, 0, 0, 0, 0, 0, 0}
 
 /* In complex data a line is s*exp(+2*pi*i*f*t). In real data it is
  * amplitude*cos(2*pi*f*t + phase). A value that cannot be had is NaN. */

@@ -67,6 +67,9 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 	}
 	h.Searcher = search.New(p.newData(samples, atoms), test)
 	h.Failures = &p.Memory.failures
+	if p.Watch != nil {
+		h.Watch = h.Show
+	}
 	return h
 }
 

@@ -58,6 +58,8 @@ type Problem struct {
 
 	// Memory, if set, is shared with earlier problems of the same record.
 	Memory *Memory
+	// Watch, if set, is shown the fits from which the searches go on.
+	Watch func(m model.Model, f *fit.Fit, listed []int)
 
 	sampling noise.Sampling
 	offsets  trend.Offsets

@@ -41,6 +41,8 @@ function r = doa(varargin)
 %     carrier           narrowband data's frequency, which puts the positions in metres
 %     speed             the wave's speed in metres a second (default: that of light with a carrier,
 %                       and 343 for a sound recording)
+%     max_memory        refuse an estimate that may need more memory than this, in bytes (default:
+%                       what the system has free)
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method

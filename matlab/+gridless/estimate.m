@@ -41,6 +41,8 @@ function r = estimate(varargin)
 %     group             each row's label, such as its instrument; each gets its own offset and noise
 %     model             auto gives a line a decay or a drift where a test asks for it; steady,
 %                       damped and drifting hold for every line (default: auto)
+%     max_memory        refuse an estimate that may need more memory than this, in bytes (default:
+%                       what the system has free)
 %
 %   R is a struct. Its positions and rows count from 0, and a value that cannot be had is NaN.
 %     method

@@ -173,6 +173,11 @@ var Options = []Option{
 		Section: TheData, Arg: "V", Help: "the wave's speed in metres a second",
 		Default: "that of light with a carrier, and 343 for a sound recording",
 	},
+	{
+		Name: "max_memory", Field: "MaxMemory", Kind: Size,
+		Section: TheSolver, Arg: "SIZE", Help: "refuse an estimate that may need more memory than this",
+		Default: "what the system has free",
+	},
 }
 
 // placing returns the conflicts of an option that places the sensors, after any others.

@@ -41,6 +41,7 @@ static const field options_members[] = {
 	{"circle", FLOAT, 0, offsetof(ram_options, circle)},
 	{"carrier", FLOAT, 0, offsetof(ram_options, carrier)},
 	{"speed", FLOAT, 0, offsetof(ram_options, speed)},
+	{"max_memory", INT, 0, offsetof(ram_options, max_memory)},
 	{0}};
 
 static const field ram_line_fields[] = {

@@ -34,6 +34,7 @@ rows = {
     'circle', 'float', 'doa', 0, true, 0, {'circle'}, {'indices', 'the second describes a line''s grid, which the first replaces; keep one'; 'length', 'the second describes a line''s grid, which the first replaces; keep one'; 'spacing', 'the second describes a line''s grid, which the first replaces; keep one'}
     'carrier', 'float', 'doa', 0, true, 0, {'carrier'}, {}
     'speed', 'float', 'doa', 0, true, 0, {'speed'}, {}
+    'max_memory', 'size', '', -Inf, false, 0, {'max_memory'}, {}
 };
 options = cell2struct(rows, {'name', 'kind', 'only', 'least', 'open', 'bit', 'members', 'excludes'}, 2);
 end

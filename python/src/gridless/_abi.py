@@ -38,14 +38,14 @@ MATRIX = Layout(
     "values", "type", "rows", "columns", "row_stride", "column_stride",
 )
 OPTIONS = Layout(
-    "qPPqqdPqqddqqqddqqdPPqPPPPqddPqPqPqPPqqddd0q",
+    "qPPqqdPqqddqqqddqqdPPqPPPPqddPqPqPqPPqqdddq0q",
     "size", "method", "solver", "flags", "noise", "noise_level", "indices",
     "index_count", "length", "rate", "spacing", "covariance", "trend_terms", "lines",
     "false_alarm", "tolerance", "max_iterations", "max_passes", "timeout", "token",
     "calibration", "calibration_count", "array_error", "noise_model", "outliers",
     "known", "known_count", "band_low", "band_high", "times", "times_count", "errors",
     "errors_count", "group", "group_count", "model", "positions", "positions_count",
-    "positions_columns", "circle", "carrier", "speed",
+    "positions_columns", "circle", "carrier", "speed", "max_memory",
 )
 LINE = Layout(
     "ddddddddqPddddqPqPdddddddq0q",
@@ -104,6 +104,7 @@ KEYWORDS = {
     "circle": Option("float", place=39, least=0, open=True, excludes=(("indices", "the second describes a line's grid, which the first replaces; keep one"),("length", "the second describes a line's grid, which the first replaces; keep one"),("spacing", "the second describes a line's grid, which the first replaces; keep one"),)),
     "carrier": Option("float", place=40, least=0, open=True),
     "speed": Option("float", place=41, least=0, open=True),
+    "max_memory": Option("size", place=42),
 }
 
 

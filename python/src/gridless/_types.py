@@ -39,6 +39,7 @@ class Options(TypedDict, total=False):
     start: int | None
     count: int | None
     band: tuple[float, float] | None
+    max_memory: int | str | None
 
 
 class EstimateOptions(Options, total=False):
@@ -103,6 +104,8 @@ Options:
         of any hashable type.
     model: auto gives a line a decay or a drift where a test asks for it; steady, damped
         and drifting hold for every line (default: auto).
+    max_memory: refuse an estimate that may need more memory than this, in bytes or as a
+        text such as "2GiB" (default: what the system has free).
 """
 
 DOA_HELP = """
@@ -145,6 +148,8 @@ Options:
     carrier: narrowband data's frequency, which puts the positions in metres.
     speed: the wave's speed in metres a second (default: that of light with a carrier,
         and 343 for a sound recording).
+    max_memory: refuse an estimate that may need more memory than this, in bytes or as a
+        text such as "2GiB" (default: what the system has free).
 """
 
 COLUMNS: list[Column] = [

@@ -3,15 +3,16 @@
 package judge
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridless-dsp/gridless/internal/memory"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/internal/linear"
-	"github.com/gridless-dsp/gridless/solver/internal/memory"
 )
 
 // promptLength is the greatest N at which an interrupted solve still certifies its last iterate and
@@ -43,7 +44,7 @@ func New(name string, p *solver.Problem, maxMemory int64, bytes func(n, m, l flo
 	if p.Indices == nil {
 		return nil, fmt.Errorf("solver: %s needs samples on a uniform grid, for its Toeplitz matrix; use the sliding solver", name)
 	}
-	if maxMemory < 0 {
+	if maxMemory = cmp.Or(maxMemory, p.MaxMemory); maxMemory < 0 {
 		return nil, fmt.Errorf("solver: MaxMemory is %d; it must not be negative", maxMemory)
 	}
 	rows, cols := p.Data.Dims()

@@ -30,7 +30,7 @@ func TestTheTightestLimitIsFoundAndNamed(t *testing.T) {
 		for name, text := range test.files {
 			root[name] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if limit, source := systemLimit(root); limit != test.limit || !strings.Contains(source, test.source) {
+		if limit, source := systemLimit(root, idle{}); limit != test.limit || !strings.Contains(source, test.source) {
 			t.Errorf("%v: got %g from %q", test.files, limit, source)
 		}
 	}

@@ -1,0 +1,66 @@
+package ram
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/gridless-dsp/gridless/internal/memory"
+)
+
+// ErrMemory is wrapped by the error for an estimate that would not fit in memory. That comes before any long work.
+var ErrMemory = errors.New("ram: there is too little memory")
+
+// The bytes that an estimate needs at its peak, garbage included. They cover the costliest records that were tried,
+// with decaying lines, coloured noise and outliers together; a few steady lines take about a third.
+const (
+	// A scan's cell, and more for each column up to the number whose transforms are kept.
+	cellBytes, cellColumnBytes, keptColumns = 700, 200, 8
+	// A sample, and more for each column, for each term of a trend, and for a time or a weight of its own.
+	sampleBytes, columnBytes, termBytes, unevenBytes = 2500, 500, 150, 1000
+	// The matrices of as many lines as the samples could hold, which reach their limit at crowdedSamples.
+	linesBytes, crowdedSamples = 25_000, 8000
+)
+
+// wholeNeed estimates the memory for a record in one piece, given the size of its scan.
+func wholeNeed(cells, samples, columns, terms int, uneven bool) float64 {
+	perSample := sampleBytes + columnBytes*columns + termBytes*terms
+	if uneven {
+		perSample += unevenBytes
+	}
+	return float64(cells)*float64(cellBytes+cellColumnBytes*min(columns, keptColumns)) +
+		float64(samples)*float64(perSample) + float64(linesBytes*min(samples, crowdedSamples))
+}
+
+// need is wholeNeed for the data, with a copy of it and any signal that is kept.
+func (e *estimator) need(cells int) float64 {
+	rows, cols := e.matrix.Dims()
+	terms, copies := e.TrendTerms, 0.0
+	for _, group := range e.groups {
+		terms = max(terms, e.TrendTerms+group)
+	}
+	if !e.isArray {
+		copies = float64(rows) * float64(cols)
+	}
+	if e.KeepSignal {
+		copies += 4 * float64(e.length) * float64(cols)
+	}
+	uneven := e.Times != nil || e.Errors != nil || e.Groups != nil
+	return wholeNeed(cells, len(e.rows), min(len(e.rows), cols), terms, uneven) + 16*copies
+}
+
+// checkMemory returns an error unless so many bytes may be taken.
+func (e *estimator) checkMemory(need float64) error {
+	if e.inBand != nil { // the whole record's estimate allowed for it
+		return nil
+	}
+	limit, source := memory.Room(need, e.MaxMemory)
+	if need <= limit {
+		return nil
+	}
+	advice := "estimate it in frames or in part"
+	if e.Times != nil {
+		advice = "narrow the band, or " + advice
+	}
+	return fmt.Errorf("%w: this estimate of %d×%d values may need %s, but %s is %s; %s, or allow more memory",
+		ErrMemory, len(e.rows), e.snapshots, memory.Format(need), source, memory.Format(limit), advice)
+}
