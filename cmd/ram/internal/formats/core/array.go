@@ -158,7 +158,11 @@ func (a *Array) loadPlane(p *plane, offset int64, step, start, count int) (rows 
 	data := p.data[:0]
 	for len(data) < total && err == nil {
 		if len(data) == cap(data) {
-			data = append(make([]byte, 0, nextCapacity(len(data), total, unproven)), data...)
+			capacity := nextCapacity(len(data), total, unproven)
+			if err := checkMemory(float64(capacity)); err != nil {
+				return 0, err
+			}
+			data = append(make([]byte, 0, capacity), data...)
 		}
 		column, within := len(data)/run, len(data)%run
 		room := data[len(data):min(cap(data), (column+1)*run)]

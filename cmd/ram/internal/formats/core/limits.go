@@ -3,6 +3,8 @@ package core
 import (
 	"errors"
 	"fmt"
+
+	"github.com/gridless-dsp/gridless/internal/memory"
 )
 
 // Limits on what is held in memory. They apply after Start and Count, and are
@@ -45,6 +47,26 @@ func CheckSize(rows, columns, bytesPerValue int) error {
 	case values*int64(bytesPerValue) > MaxBytes:
 		return fmt.Errorf("%d×%d values take more than the limit of %d GiB: %w", rows, columns, MaxBytes>>30,
 			ErrTooLong)
+	}
+	return nil
+}
+
+// CheckGrowth is CheckSize for a table that gains a row at a time. Now and then it also checks that there is memory
+// for the next rows, and for the lists of their times to be moved.
+func CheckGrowth(rows, columns, bytesPerValue int) error {
+	const stride, bytesPerRow = 1 << 21, 32
+	if err := CheckSize(rows, columns, bytesPerValue); err != nil || rows*columns%stride >= columns {
+		return err
+	}
+	return checkMemory(float64(2*stride*bytesPerValue + bytesPerRow*rows))
+}
+
+// checkMemory refuses to take more bytes than the system has, since the Go runtime would then end the process.
+func checkMemory(bytes float64) error {
+	const spare = 64 << 20 // the heap grows by so much at a time
+	if limit, source := memory.Room(bytes, 0); bytes+spare > limit {
+		return fmt.Errorf("there is too little memory: reading on needs %s, but %s is %s: %w",
+			memory.Format(bytes+spare), source, memory.Format(limit), ErrTooLong)
 	}
 	return nil
 }

@@ -115,7 +115,7 @@ func (t *Table) Start(in *core.Input) error {
 // hold reads until want rows are held, or all if they need sorting.
 func (t *Table) hold(want int) error {
 	for r := &t.current; t.held.rows < want && t.read(r) == nil; {
-		if err := core.CheckSize(t.held.rows+1, t.Columns, ComplexSize); err != nil {
+		if err := core.CheckGrowth(t.held.rows+1, t.Columns, ComplexSize); err != nil {
 			return err
 		}
 		t.held.add(r.values)

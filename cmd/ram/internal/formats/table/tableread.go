@@ -142,7 +142,7 @@ func (t *Table) readWindow() (*core.Data, error) {
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err = cmp.Or(err, core.CheckSize(values.rows+1, t.Columns, ComplexSize)); err != nil {
+		if err = cmp.Or(err, core.CheckGrowth(values.rows+1, t.Columns, ComplexSize)); err != nil {
 			return nil, err
 		}
 		position := t.current.position - o.Start
