@@ -98,9 +98,9 @@ func (e *estimator) checkView(ctx context.Context, s, target *search.Search) err
 	}
 	eta, norm := e.eta, math.Sqrt(vec.Energy(data))
 	if !e.Noise.isNorm {
-		eta = max(s.Misfit(), least*norm)
+		eta = max(s.Misfit(), least*math.Sqrt(s.Varying(norm*norm)), tuning.LeastReweightedEta*norm)
 	}
-	if eta >= norm || ctx.Err() != nil {
+	if eta >= norm || ended(ctx) {
 		return nil
 	}
 	p, count := e.reportedPasses(), -1
@@ -119,3 +119,6 @@ func (e *estimator) checkView(ctx context.Context, s, target *search.Search) err
 	_, _, err := e.reweight(ctx, p, l, data, eta)
 	return err
 }
+
+// ended reports whether ctx has. The estimate then stands as it is, and its status says so.
+func ended(ctx context.Context) bool { return ctx.Err() != nil }

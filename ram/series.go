@@ -27,7 +27,7 @@ func (e *estimator) searchSeries(ctx context.Context) error {
 				e.deepen(ctx, white.Searcher)
 			}))
 		}
-		if e.screen == nil || round == tuning.OutlierRounds || round > 1 && e.data.Spent() > 1 || ctx.Err() != nil {
+		if e.screen == nil || round == tuning.OutlierRounds || round > 1 && e.data.Spent() > 1 || ended(ctx) {
 			return nil
 		}
 		changed, minor := e.screen.review(e)

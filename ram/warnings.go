@@ -15,7 +15,7 @@ func (e *estimator) warnAboutFit(f *fit.Fit) {
 	if e.inBand == nil {
 		e.warnAboutCount(len(listed), e.reduced.unit)
 	}
-	if len(f.Lines) >= MaxLines && e.Lines == 0 {
+	if len(f.Lines) >= max(MaxLines, e.data.MostLines()) && e.Lines == 0 {
 		e.warn("the search stopped at its limit of %d lines; there may be more", MaxLines)
 	}
 	if f.Stated != nil {
@@ -59,6 +59,10 @@ func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
 	}) {
 		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
 	}
+	if at, ok := e.hypothesis.Hump(f); ok {
+		e.warn("much of the energy lies in a hump near frequency %.4g, which was taken as noise, so lines there only "+
+			"outline it; if it is a tone that wanders or sweeps, follow it in shorter frames", e.inBand.outer(at*e.Rate))
+	}
 	if (e.NoiseModel == WhiteNoise || e.Noise.known) && !e.inBand.shifted() && e.hypothesis.SeemsColoured() {
 		e.warn("the noise was taken as white, but it seems to be stronger at low frequencies, so slow lines may be false; " +
 			"leave the noise's model and level to be estimated")
@@ -67,7 +71,7 @@ func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
 
 // warnAboutSampling says where the samples cannot support the answer, whatever the method.
 func (e *estimator) warnAboutSampling(f *fit.Fit, listed []int) {
-	k, most, stride := len(listed), e.data.MostLines(), e.stride()
+	k, most, stride := len(listed), e.data.Identifiable(), e.stride()
 	switch {
 	case f.Stated != nil || k == 0:
 	case k > most:

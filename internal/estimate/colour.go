@@ -91,6 +91,9 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 	kept := slices.DeleteFunc(slices.Clone(h.Best().Lines), func(line model.Line) bool {
 		return !line.Held && math.Abs(line.At[model.Frequency]) < below
 	})
+	if h.Spent() > 1 && len(kept) == len(h.Kept().Lines) && h.problem.Colour != Coloured && h.FloorOf(h.Kept()).Coloured() {
+		return nil // the floor will do
+	}
 	f := h.Fit(ctx, kept, tuning.Effort{})
 	if f == nil {
 		return nil
@@ -170,6 +173,7 @@ func (h *Hypothesis) likelihood(f *fit.Fit) *noise.Likelihood {
 	p.times()
 	return &noise.Likelihood{
 		Sampling: p.sampling, Residual: h.Residual(f), Copies: h.Parts * h.Snapshots, Offset: p.Real || p.TrendTerms > 0,
+		Charge: func(share float64) { h.Charge(share * 2 * fit.FilterWork) },
 	}
 }
 

@@ -56,6 +56,7 @@ func (p *Problem) newHypothesis(process noise.Process, degree int) *Hypothesis {
 		default:
 			atoms = p.shaped(p.Model.(model.Scalable).Scaled(h.scales), h.scales)
 		}
+		samples.Filtered = process.Walks != nil
 		samples.Values, samples.Trend = h.whiten(samples.Values), h.whiten(samples.Trend)
 	}
 	test := p.Test
@@ -217,10 +218,15 @@ func (h *Hypothesis) checked(f *fit.Fit) []bool {
 	checked, atoms := make([]bool, len(f.Lines)), 0
 	most := min(tuning.CheckedAtoms, max(tuning.LeastChecked, tuning.CheckedValues/len(h.Raw)))
 	h.Aside = nil
+	// RAM takes the noise as white, and in a long record would take long to outline a hump of it with atoms.
+	floor, highest := h.FloorOf(f), math.Inf(1)
+	if floor.Coloured() && len(h.Raw) >= tuning.ManyValues {
+		highest = tuning.HumpHeight * floor.Median()
+	}
 	for _, i := range fit.Ranked(len(f.Lines), f.Strength) {
 		switch line := f.Lines[i]; {
 		case h.Moves(line):
-		case atoms < most || line.Held:
+		case atoms < most && !(floor.Coloured() && floor.At(line.At) > highest) || line.Held:
 			checked[i], atoms = true, atoms+h.Atoms(line)
 		default:
 			h.Aside = append(h.Aside, line)

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
@@ -63,7 +64,20 @@ func (h *Hypothesis) Listed(f *fit.Fit) (listed []int) {
 			listed = append(listed, i)
 		}
 	}
-	if count := h.problem.Test.Lines; offset >= 0 && (count == 0 || len(listed) < count) && h.Significant(f, offset) {
+	count := h.problem.Test.Lines
+	if count > 0 && len(listed) > count { // the search was cut short
+		order := fit.Ranked(len(listed), func(n int) float64 {
+			if f.Lines[listed[n]].Held {
+				return math.Inf(1)
+			}
+			return f.Strength(listed[n])
+		})
+		for n, at := range order {
+			order[n] = listed[at]
+		}
+		listed = order[:count]
+	}
+	if offset >= 0 && (count == 0 || len(listed) < count) && h.Significant(f, offset) {
 		listed = append(listed, offset)
 	}
 	return listed
@@ -85,4 +99,16 @@ func (h *Hypothesis) SeemsUnsteady(f *fit.Fit) bool {
 		}
 		return detect.Describe(h.Data, f, run).Misfit < allowance
 	})
+}
+
+// Hump returns the frequency near which a fit leaves much of the data's energy, if there is one. That is taken as
+// noise, but may be a tone that wanders over more bins than a band of the floor has.
+func (h *Hypothesis) Hump(f *fit.Fit) (frequency float64, ok bool) {
+	floor := h.FloorOf(f)
+	if !floor.Coloured() || f.Energy < tuning.HumpShare*h.Total {
+		return 0, false
+	}
+	frequency, width, ok := floor.Hump()
+	// Its bands, at no more than the highest level, must be able to hold most of the residual.
+	return frequency, ok && width < tuning.HumpWidth && width*floor.At(model.Point{frequency}) > f.Variance/4
 }

@@ -197,5 +197,5 @@ func (p *Problem) Resume(ctx context.Context, earlier *Hypothesis) *Hypothesis {
 // mayColour reports whether anything is left to decide about the noise and the trend.
 func (p *Problem) mayColour(white *Hypothesis) bool {
 	return !p.Textbook && p.Colour != White && p.Colour != Shifted && p.Test.NoiseStd == 0 && !white.Best().Exact &&
-		white.Samples >= tuning.LeastSamples
+		white.Samples >= tuning.LeastSamples && len(white.Kept().Lines) < tuning.MaxLines
 }

@@ -107,6 +107,18 @@ type Gram struct {
 	Approximate bool
 }
 
+// Cut sets all three from the Gram matrix of [A A′], which has the given size, for k atoms.
+func (g *Gram) Cut(whole []complex128, k, size int) {
+	g.Plain, g.Mixed, g.Derived, g.Complete = g.Plain[:0], g.Mixed[:0], g.Derived[:0], true
+	for i := range size {
+		if row := whole[i*size:][:size]; i < k {
+			g.Plain, g.Mixed = append(g.Plain, row[:k]...), append(g.Mixed, row[k:]...)
+		} else {
+			g.Derived = append(g.Derived, row[k:]...)
+		}
+	}
+}
+
 // Jet is a real function's value, gradient and Hessian in the scanned parameters.
 type Jet struct {
 	Value float64

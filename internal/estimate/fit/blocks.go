@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"math"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -23,18 +24,50 @@ type block struct {
 // divides reports whether some lines are fitted in blocks. Gaps couple all lines, each by about √(missing share/M).
 func (d *Data) divides(lines []model.Line) bool {
 	least := tuning.ManyLines
-	if d.Samples >= tuning.ManySamples && slices.ContainsFunc(lines, d.Moves) {
+	if d.Coherent() && d.Samples < tuning.FoldedSamples {
+		return false
+	}
+	if d.Samples >= tuning.ManySamples && !d.Coherent() && slices.ContainsFunc(lines, d.Moves) {
 		least = tuning.ManyMovingLines
 	}
 	return len(lines) > least && d.Long() && d.Dims == 1 &&
-		float64(len(lines)*2/d.Parts)*(1-d.Fill) < tuning.MostCoupling*float64(d.Samples) &&
-		d.Model.Sidelobe().Height < tuning.CoherentSidelobe
+		float64(len(lines)*2/d.Parts)*(1-d.Fill) < tuning.MostCoupling*float64(d.Samples)
+}
+
+// folded returns the place by which a line is given to a block. Where a sidelobe is high, a line and its aliases have
+// the same one.
+func (d *Data) folded(line model.Line) model.Point {
+	at := line.At
+	if d.Coherent() {
+		if at[model.Frequency] = math.Remainder(at[model.Frequency], d.Model.Sidelobe().At[model.Frequency]); d.Parts == 1 {
+			at[model.Frequency] = math.Abs(at[model.Frequency])
+		}
+	}
+	return at
+}
+
+// coupled returns those of some lines that would share a block with any of some others.
+func (d *Data) coupled(lines, others []model.Line) []model.Line {
+	if !d.divides(lines) {
+		return lines
+	}
+	places := make([]model.Line, len(others))
+	for i, other := range others {
+		places[i].At = d.folded(other)
+	}
+	return slices.DeleteFunc(slices.Clone(lines), func(line model.Line) bool {
+		return !model.Near(d.Space, d.folded(line), places, tuning.BlockGap)
+	})
 }
 
 // partition cuts the lines into blocks, each at the first wide gap or else at its widest.
 func (w *fitter) partition(lines []model.Line) {
-	order := Ranked(len(lines), func(i int) float64 { return -lines[i].At[model.Frequency] })
-	gap := func(n int) float64 { return w.Apart(lines[order[n-1]].At, lines[order[n]].At) }
+	places := make([]model.Point, len(lines))
+	for i, line := range lines {
+		places[i] = w.folded(line)
+	}
+	order := Ranked(len(lines), func(i int) float64 { return -places[i][model.Frequency] })
+	gap := func(n int) float64 { return w.Apart(places[order[n-1]], places[order[n]]) }
 	for len(order) > 0 {
 		cut := len(order)
 		for n := 1; n < min(len(order), tuning.BlockLines+1); n++ {

@@ -23,6 +23,8 @@ type Samples struct {
 	Level bool
 	// White says that the noise is white, so that no floor is measured.
 	White bool
+	// Filtered says that the model whitens its atoms, which costs work.
+	Filtered bool
 	// Meter, if set, is shared with other Data of the same samples.
 	Meter *Meter
 }
@@ -43,6 +45,7 @@ type Data struct {
 	trend        nuisance
 	level, white bool
 	meter        *Meter
+	filterWork   float64
 	fitter       fitter
 	scanner      model.Scanner
 	loaded       *Fit // whose residual the scanner holds
@@ -57,7 +60,9 @@ func NewData(s Samples) *Data {
 		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, level: s.Level, white: s.White,
 		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
 	}
-	d.meter = cmp.Or(s.Meter, new(Meter))
+	if d.meter = cmp.Or(s.Meter, new(Meter)); s.Filtered {
+		d.filterWork = FilterWork
+	}
 	d.fitter.reset(d)
 	if len(s.Trend) > 0 {
 		d.trend = newNuisance(s.Trend, d.Samples)
@@ -106,8 +111,8 @@ func (d *Data) Freedom(lines []model.Line) float64 {
 	return float64(values)
 }
 
-// MostLines is the most lines that leave the residual some freedom.
-func (d *Data) MostLines() int { return min(tuning.MaxLines, d.Identifiable()) }
+// MostLines is the most lines that leave the residual some freedom. The limit has room for real data's offset.
+func (d *Data) MostLines() int { return min(tuning.MaxLines+2-d.Parts, d.Identifiable()) }
 
 // Identifiable is MostLines without its limit.
 func (d *Data) Identifiable() int {
@@ -120,6 +125,11 @@ func (d *Data) Moves(line model.Line) bool { return line.Free&(d.Forced|d.Option
 // Long reports whether the data has enough samples for distant lines to be independent.
 func (d *Data) Long() bool { return d.Samples >= tuning.LongRecord }
 
+// Coherent reports whether distant atoms are so alike that a peak's height says little of what a line would remove.
+func (d *Data) Coherent() bool {
+	return d.Fill < 1 && d.Model.Sidelobe().Height > tuning.CoherentSidelobe
+}
+
 // NearEdge returns the edge line within so many bins of a point, if it can join the trend and the given lines.
 func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (model.Line, bool) {
 	edge, distance := d.Edge(at)
@@ -131,6 +141,7 @@ func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (mode
 func (d *Data) Scanner(f *Fit) model.Scanner {
 	if d.loaded != f {
 		d.scanner.Load(f.Residual)
+		d.Charge(transformWork)
 		d.loaded = f
 	}
 	return d.scanner

@@ -30,12 +30,16 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 	w, freedom := &d.fitter, d.Freedom(start)
 	// A fit that goes on from the last one finds its lines already linearised.
 	reuseFisher := w.finished != nil && w.data == &y[0] && slices.Equal(w.lines, start)
-	if freedom < 1 || len(start) > tuning.MaxLines || !reuseFisher && !w.evaluate(y, start) {
+	if freedom < 1 || len(start) > tuning.MaxLines+1 || !reuseFisher && !w.evaluate(y, start) {
 		return nil
 	}
 	lines, damping := slices.Clone(start), newton.Damping{Value: 1e-9, Least: 1e-9, Restart: 1e-3, Most: 1e4}
 	if w.gram.Approximate { // its energy is no more precise than this
 		effort.Gain = max(effort.Gain, tuning.IterationGain)
+	}
+	effort.Gain *= w.crowding(len(start))
+	if spent := d.Spent(); spent > 2 && effort.Steps > tuning.LeastSteps {
+		effort.Steps = max(tuning.LeastSteps, int(float64(effort.Steps)/spent))
 	}
 	var energy, longest float64
 	try := func(damping float64) newton.Verdict {
@@ -75,6 +79,9 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 	return w.finish(lines)
 }
 
+// crowding returns the factor by which a large fit may leave more to be removed, since its lines share that.
+func (w *fitter) crowding(lines int) float64 { return max(1, float64(lines)/tuning.ManyLines) }
+
 // listUnknowns numbers the parameters that the basis has slopes for.
 func (w *fitter) listUnknowns() {
 	slopes := w.layout.Slopes
@@ -91,7 +98,7 @@ func (w *fitter) listUnknowns() {
 // linearise sets the Gauss-Newton system at the last lines evaluated, or with reuseFisher its descent direction alone.
 func (w *fitter) linearise(reuseFisher bool) {
 	w.basis.Moments(&w.moments, w.residual)
-	w.charge(w.layout.Atoms)
+	w.chargeSums(w.layout.Atoms)
 	if reuseFisher && len(w.blocks) == 0 {
 		w.differentiate()
 		return

@@ -19,24 +19,23 @@ type Candidates struct {
 	energies          []float64
 }
 
-// Candidates returns the ranking of some lines beside a fit, or nil if that cannot be had.
+// Candidates returns the ranking of some lines beside a fit.
 func (d *Data) Candidates(f *Fit, lines []model.Line) *Candidates {
-	w := &d.fitter
-	basis := d.basisOf(slices.Concat(f.Lines, lines))
+	w, fitted := &d.fitter, d.coupled(f.Lines, lines)
+	basis := d.basisOf(slices.Concat(fitted, lines))
 	owners := basis.Layout().Owners
 	w.gram.Approximate = false
-	if w.formGram(); w.gram.Approximate {
-		return nil
-	}
+	w.formGram()
+	d.chargeSums(basis.Layout().Atoms)
 	c := &Candidates{gram: slices.Clone(w.factor), correlation: basis.Correlate(nil, f.Residual)}
-	c.atoms = make([][]int, len(f.Lines)+len(lines))
+	c.atoms = make([][]int, len(fitted)+len(lines))
 	for atom, owner := range owners {
 		c.atoms[owner], c.energies = append(c.atoms[owner], atom), append(c.energies, w.atomEnergy(atom))
 	}
-	for line := range f.Lines {
+	for line := range fitted {
 		c.Take(line)
 	}
-	c.atoms = c.atoms[len(f.Lines):]
+	c.atoms = c.atoms[len(fitted):]
 	return c
 }
 

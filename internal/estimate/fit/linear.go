@@ -68,7 +68,7 @@ func (w *fitter) evaluate(y []complex128, lines []model.Line) bool {
 func (w *fitter) evaluateStep(y []complex128, lines []model.Line) bool {
 	w.lines, w.finished, w.data = w.lines[:0], nil, &y[0]
 	w.basis.Set(lines)
-	w.charge(w.basis.Layout().Atoms)
+	w.chargeSums(w.basis.Layout().Atoms)
 	if w.gram.Approximate = len(w.blocks) > 0; w.gram.Approximate {
 		if !w.factorBlocks(lines) {
 			return false
@@ -126,13 +126,14 @@ func (w *fitter) factorGram() bool {
 func (w *fitter) iterate() {
 	const maxSteps = 30
 	var direction, gradient []complex128
+	least := tuning.IterationGain * w.crowding(w.count) / float64(len(w.residual))
 	for step, last := 0, 0.0; step < maxSteps; step++ {
 		gradient = w.basis.Correlate(gradient, w.residual)
 		w.correction = append(w.correction[:0], gradient...)
 		w.solve(w.correction)
-		w.charge(w.layout.Atoms)
+		w.chargeSums(w.layout.Atoms)
 		promise := real(vec.Dot(gradient, w.correction))
-		if !(promise > max(tuning.IterationGain*w.energy/float64(len(w.residual)), 1e-24*w.Total)) {
+		if !(promise > max(least*w.energy, 1e-24*w.Total)) {
 			return
 		}
 		if step > 0 {

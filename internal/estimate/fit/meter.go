@@ -5,26 +5,39 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// Meter counts the work of some fits, in passes over a sample, so that a search can leave out its optional steps once
-// a record has proved costly. Unlike a clock, it gives the same result every time.
+// Meter counts the work of some fits, in units of about a nanosecond, so that a search can leave out its optional
+// steps once a record has proved costly. Unlike a clock, it gives the same result every time.
 type Meter struct{ work float64 }
 
-// charge counts one pass over the samples for each of the given atoms.
-func (d *Data) charge(atoms []model.Line) {
-	// Steady atoms share their passes, and past a point they go by a transform.
-	passes := 1 + float64(min(len(atoms), 128))/24
+// The work for each value, from profiles of long records.
+const (
+	// A sum over the samples, and what each steady line and each other line adds to it.
+	sumWork, steadyWork, movingWork = 4, 0.5, 6
+	// A transform, by which the sums of many lines go, and a scan.
+	transformWork = 120
+	// FilterWork is that of whitening the samples.
+	FilterWork = 12
+)
+
+// chargeSums counts a sum over the samples for each of some atoms, of which mirror images are free.
+func (d *Data) chargeSums(atoms []model.Line) {
+	share := float64(d.Parts) / 2
+	steady, moving := min(transformWork, share*steadyWork*float64(len(atoms))), 0.0
 	for i := 0; i < len(atoms) && d.Forced|d.Optional != 0; i++ {
 		if d.Moves(atoms[i]) {
-			passes += 3
+			moving += share
 		}
 	}
-	d.meter.work += passes * float64(len(d.Raw))
+	if moving > 0 && !d.fitter.gram.Approximate { // each is then summed against every other
+		steady *= 1 + 4*moving
+	}
+	d.Charge(sumWork + d.filterWork + steady + movingWork*moving)
 }
 
-// Charge counts so many passes over the samples that were made elsewhere.
-func (d *Data) Charge(passes int) { d.meter.work += float64(passes * len(d.Raw)) }
+// Charge counts some work for each value.
+func (d *Data) Charge(work float64) { d.meter.work += work * float64(len(d.Raw)) }
 
 // Spent returns the share of the budget for optional steps that has been used.
 func (d *Data) Spent() float64 {
-	return d.meter.work / max(tuning.Work, tuning.LeastPasses*float64(len(d.Raw)))
+	return d.meter.work / max(tuning.Work, tuning.LeastWork*float64(len(d.Raw)))
 }

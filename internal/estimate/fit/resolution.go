@@ -122,8 +122,13 @@ func (d *Data) NearAliases(f *Fit, lines []int) (aliases []Alias) {
 // bestAlias returns the better of the two places a step from a line, and the energy that it leaves there.
 func (d *Data) bestAlias(f *Fit, line int, step model.Point) (at model.Point, energy float64) {
 	energy = math.Inf(1)
+	fitted, y := f.Lines, d.Detrended
+	if d.Samples >= tuning.ManySamples { // the others would barely adjust
+		fitted, y = d.Isolate(f, []int{line})
+		line = 0
+	}
 	for range 2 {
-		lines := slices.Clone(f.Lines)
+		lines := slices.Clone(fitted)
 		moved := &lines[line].At
 		for p := range moved {
 			step[p] = -step[p]
@@ -134,7 +139,7 @@ func (d *Data) bestAlias(f *Fit, line int, step model.Point) (at model.Point, en
 		} else if moved[model.Frequency] += step[model.Frequency]; d.Parts == 1 && moved[model.Frequency] < 0 {
 			*moved = model.Mirror(*moved)
 		}
-		if d.fitter.evaluate(d.Detrended, lines) && d.fitter.energy < energy {
+		if d.fitter.evaluate(y, lines) && d.fitter.energy < energy {
 			at, energy = *moved, d.fitter.energy
 		}
 	}

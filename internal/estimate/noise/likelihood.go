@@ -19,6 +19,8 @@ type Likelihood struct {
 	Copies   int
 	// Offset says that each snapshot has an unknown level, which a slow walk would otherwise be asked to explain.
 	Offset bool
+	// Charge, if set, is told of each pass over a share of the samples.
+	Charge func(share float64)
 
 	whitener              Whitener
 	system                newton.System
@@ -32,7 +34,9 @@ func (l *Likelihood) values() float64 { return float64(l.Copies * len(l.Times)) 
 // innovations returns the scaled innovations under a process, in dst if they fit.
 func (l *Likelihood) innovations(dst []complex128, p Process) []complex128 {
 	m := len(l.Times)
-	l.whitener.Reset(p, l.Sampling)
+	if l.whitener.Reset(p, l.Sampling); l.Charge != nil {
+		l.Charge(1)
+	}
 	dst = append(dst[:0], l.Residual...)
 	switch {
 	case !l.Offset:
@@ -156,6 +160,9 @@ func (l *Likelihood) linearise(p Process) {
 
 // AddWalks fits p, and adds walks to it for as long as each pays its Price. It adds one at least if there is none.
 func (l *Likelihood) AddWalks(ctx context.Context, p Process) (Process, float64) {
+	if head := l.head(); head != nil && p.Walks == nil {
+		p, _ = head.AddWalks(ctx, p)
+	}
 	p, deviance := l.Fit(ctx, p)
 	for len(p.Walks) < tuning.MaxWalks && ctx.Err() == nil {
 		var best Process
@@ -175,6 +182,24 @@ func (l *Likelihood) AddWalks(ctx context.Context, p Process) (Process, float64)
 		p, deviance = best, lowest
 	}
 	return p, deviance
+}
+
+// head returns the likelihood of the first samples, or nil unless they are a small part of all.
+func (l *Likelihood) head() *Likelihood {
+	const n = tuning.HeadSamples
+	m := len(l.Times)
+	if m < 3*n || l.Times[n-1] == l.Times[0] {
+		return nil
+	}
+	head := &Likelihood{Sampling: l.Sampling, Copies: l.Copies, Offset: l.Offset}
+	head.Times, head.Variances, head.Groups = l.Times[:n], l.Variances[:min(n, len(l.Variances))], l.Groups[:min(n, len(l.Groups))]
+	for column := range slices.Chunk(l.Residual, m) {
+		head.Residual = append(head.Residual, column[:n]...)
+	}
+	if l.Charge != nil {
+		head.Charge = func(float64) { l.Charge(n / float64(m)) }
+	}
+	return head
 }
 
 // withWalk returns the best of a few ways to add a walk, each of which lifts the spectrum below its own corner.

@@ -29,29 +29,29 @@ func (w *Whitener) Reset(p Process, s Sampling) {
 	w.LogDet, w.states, w.coefficients, w.ends = 0, n, w.coefficients[:0], w.ends[:0]
 	var state covariance
 	var decay, fresh, gain [maxStates]float64
-	lastStep, lastVariance, innovation, product, steady := math.NaN(), 1.0, 0.0, 1.0, false
-	for i, t := range s.Times {
+	lastStep, innovation, product := math.NaN(), 0.0, 1.0
+	for i := 0; i < len(s.Times); {
 		step, variance := math.Inf(1), 1.0
 		if i > 0 {
-			step = t - s.Times[i-1]
+			step = s.Times[i] - s.Times[i-1]
 		}
 		if white != nil {
 			variance = white[i]
 		}
-		if steady = steady && step == lastStep && variance == lastVariance; steady {
-			w.ends[len(w.ends)-1]++
-		} else {
-			for j := 0; j < n && step != lastStep; j++ {
-				lost := -math.Expm1(-rates[j] * step)
-				decay[j], fresh[j] = 1-lost, weights[j]*lost*(2-lost)
-			}
-			before, earlier := innovation, gain
-			innovation = state.update(decay[:n], fresh[:n], gain[:n], variance)
-			steady = math.Abs(innovation-before) < 1e-9*innovation && settled(gain[:n], earlier[:n])
-			w.coefficients = append(append(append(w.coefficients, 1/math.Sqrt(innovation)), decay[:n]...), gain[:n]...)
-			w.ends, lastStep, lastVariance = append(w.ends, int32(i+1)), step, variance
+		for j := 0; j < n && step != lastStep; j++ {
+			lost := -math.Expm1(-rates[j] * step)
+			decay[j], fresh[j] = 1-lost, weights[j]*lost*(2-lost)
 		}
-		if innovation < math.Inf(1) {
+		before, earlier, from := innovation, gain, i
+		innovation, lastStep = state.update(decay[:n], fresh[:n], gain[:n], variance), step
+		if i++; math.Abs(innovation-before) < 1e-9*innovation && settled(gain[:n], earlier[:n]) {
+			for i < len(s.Times) && s.Times[i]-s.Times[i-1] == step && (white == nil || white[i] == variance) {
+				i++
+			}
+			w.LogDet += float64(i-from-1) * math.Log(innovation)
+		}
+		w.coefficients = append(append(append(w.coefficients, 1/math.Sqrt(innovation)), decay[:n]...), gain[:n]...)
+		if w.ends = append(w.ends, int32(i)); innovation < math.Inf(1) {
 			product *= innovation
 		}
 		if product > 1e100 || product < 1e-100 {
@@ -115,7 +115,7 @@ func (w *Whitener) Apply(x []complex128) {
 	}
 }
 
-// innovate filters one run. A lone state stays in registers, which makes the commonest case twice as fast.
+// innovate filters one run. One or two states stay in registers, which makes the commonest cases twice as fast.
 func innovate(x, state []complex128, scale float64, decay, gain []float64) {
 	if len(state) == 1 {
 		s, d, g := state[0], decay[0], gain[0]
@@ -123,6 +123,16 @@ func innovate(x, state []complex128, scale float64, decay, gain []float64) {
 			x[i], s = vec.Times(scale, v-vec.Times(d, s)), vec.Times(d-g*d, s)+vec.Times(g, v)
 		}
 		state[0] = s
+		return
+	}
+	if len(state) == 2 {
+		s0, s1, d0, d1, g0, g1 := state[0], state[1], decay[0], decay[1], gain[0], gain[1]
+		for i, v := range x {
+			s0, s1 = vec.Times(d0, s0), vec.Times(d1, s1)
+			e := v - s0 - s1
+			x[i], s0, s1 = vec.Times(scale, e), s0+vec.Times(g0, e), s1+vec.Times(g1, e)
+		}
+		state[0], state[1] = s0, s1
 		return
 	}
 	decay, gain = decay[:len(state)], gain[:len(state)]

@@ -10,9 +10,11 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// Reliable reports whether the search needs no second opinion: the record is long, and its gaps make no sidelobe
-// high enough to be taken for a line; or it was settled.
-func (s *Search) Reliable() bool { return s.reliable }
+// Reliable reports whether the search needs no second opinion: the record is long or its best fit settled, and no
+// gaps make a sidelobe high enough to be taken for a line.
+func (s *Search) Reliable() bool {
+	return s.reliable || s.calm == s.record.Best && s.Dims == 1 && s.Fill == 1
+}
 
 // Settle makes a fit the best one, where it is known that no search could better it.
 func (s *Search) Settle(f *fit.Fit) {
@@ -35,7 +37,7 @@ func (s *Search) Misfit() float64 {
 	energy := best.Energy
 	for _, contribution := range s.Contributions(best) {
 		share := 1.0
-		if s.reliable { // under its own weight a line costs 1/(1 + Np) of what noise does
+		if s.Reliable() { // under its own weight a line costs 1/(1 + Np) of what noise does
 			share = max(0.1, min(1, 2/(1+float64(s.Order)*contribution/s.Total)))
 		}
 		energy += min(share*shrinkage, 0.9*contribution)
@@ -43,8 +45,17 @@ func (s *Search) Misfit() float64 {
 	return math.Sqrt(energy)
 }
 
+// Varying returns the data's energy, as given, less that of an offset, which may dwarf all the lines.
+func (s *Search) Varying(energy float64) float64 {
+	best := s.record.Best
+	if i := slices.IndexFunc(best.Lines, func(l model.Line) bool { return l.Held && l.At == model.Point{} }); i >= 0 {
+		return max(0, energy-s.Contributions(best)[i])
+	}
+	return energy
+}
+
 // Explains reports whether a solver's atoms hold nothing new: each is beside a line of the best fit, and they are as
-// many as its atoms. Where the search is reliable they may be fewer, since RAM passes over weak lines.
+// many as its atoms. Where the search is reliable or costly they may be fewer, since RAM passes over weak lines.
 func (s *Search) Explains(atoms []model.Line) bool {
 	own, _ := s.AtomsOf(s.record.Best)
 	held := slices.DeleteFunc(slices.Clone(own), func(atom model.Line) bool {
@@ -56,7 +67,7 @@ func (s *Search) Explains(atoms []model.Line) bool {
 		}
 	}
 	wanted := len(own) - len(held) // a held line need not be significant
-	return len(atoms) == wanted || len(atoms) < wanted && s.reliable
+	return len(atoms) == wanted || len(atoms) < wanted && (s.Reliable() || s.Spent() > 2)
 }
 
 // Offer searches from a solver's atoms, given with their energies.

@@ -13,6 +13,7 @@ import (
 // searchLong searches a long record, where lines barely affect each other unless they are close. Each round adds all
 // the clear peaks at once, tries changes to each group of close lines on its own, and prunes.
 func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
+	const many = 32
 	pruned := true
 	for round := 0; round < tuning.LongRounds && !f.Exact && ctx.Err() == nil; round++ {
 		next, added := s.extend(ctx, f)
@@ -23,7 +24,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			s.Watch(next)
 		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
-		if added > 32 && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
+		if added > many && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
 			f, pruned = next, false
 			continue
 		}
@@ -32,8 +33,8 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			break
 		}
 		// A costly record goes on only while a round adds a good share of lines, or removes one of the residual.
-		slight := float64(len(next.Lines)) < 1.05*float64(len(f.Lines)) && next.Energy > 0.7*f.Energy
-		if f, pruned = next, true; slight && s.Spent() > 2 {
+		slight := len(next.Lines)-len(f.Lines) < max(8, len(f.Lines)/20) && next.Energy > 0.7*f.Energy
+		if f, pruned = next, true; slight && added <= many && s.Spent() > 2 {
 			break
 		}
 	}
@@ -50,12 +51,16 @@ func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added i
 	share := max(tuning.Lenient, 0.97-2*float64(len(f.Lines))/float64(s.Samples))
 	clear, near := s.clearPeaks(ctx, f, share, tuning.CloseBy)
 	s.Floor = s.FloorOf(f)
-	lines, changed := s.regroup(ctx, f, near)
+	var least float64
+	if len(clear) > 0 {
+		least = s.peaks[0].Height / tuning.Plain
+	}
+	lines, changed := s.regroup(ctx, f, near, least)
 	if len(clear) == 0 && !changed {
 		return nil, 0
 	}
 	// A line that has only now begun to decay takes away the ripples on its flanks.
-	if s.optionalParams(lines) > s.optionalParams(f.Lines) {
+	if added = len(clear); s.optionalParams(lines) > s.optionalParams(f.Lines) {
 		clear = nil
 	}
 	clear = slices.DeleteFunc(clear, func(line model.Line) bool { return model.Near(s.Space, line.At, lines, 0.5) })
@@ -64,7 +69,7 @@ func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added i
 		clear = clear[:len(clear)/2]
 		next = s.Fit(ctx, slices.Concat(lines, clear), tuning.Rough)
 	}
-	return next, len(clear)
+	return next, added
 }
 
 func (s *Search) lowestThreshold(f *fit.Fit) float64 {

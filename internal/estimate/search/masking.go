@@ -12,7 +12,7 @@ import (
 // noise, but the residual collapses when most are in.
 func (s *Search) Unmask(ctx context.Context) {
 	// Evenly spaced lines are no more dispersed than noise, and a few samples are cheap to overfit.
-	if !s.masked() && (s.Samples > tuning.FewSamples || s.explained()) {
+	if s.room(s.record.Best) <= 0 || !s.masked() && (s.Samples > tuning.FewSamples || s.explained()) {
 		return
 	}
 	f := s.overfit(ctx, s.record.Best)

@@ -66,9 +66,6 @@ func incoherent(f *fit.Fit) (kept []model.Line) {
 // bestPairs returns a fit's lines with each of the few distinct pairs of candidates that would remove most.
 func (s *Search) bestPairs(f *fit.Fit, candidates []model.Line) (starts []start) {
 	c := s.Candidates(f, candidates)
-	if c == nil {
-		return nil
-	}
 	partners, gains := make([]int, len(candidates)), make([]float64, len(candidates))
 	for i := range candidates {
 		for j := range i {

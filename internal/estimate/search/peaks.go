@@ -11,10 +11,10 @@ import (
 )
 
 // residualPeaks returns at most count of the highest peaks of a fit's residual, among those that would remove the
-// given share of what the test asks. The result is valid until the next call.
+// given share of what the test asks. The result is s.peaks, and is valid until the next call.
 func (s *Search) residualPeaks(ctx context.Context, f *fit.Fit, count int, share float64) []model.Peak {
 	var least float64
-	if s.coherent() {
+	if s.Coherent() {
 		share *= tuning.CoherentShare
 	}
 	if share > 0 && !s.FloorOf(f).Coloured() {
@@ -28,21 +28,17 @@ func (s *Search) residualPeaks(ctx context.Context, f *fit.Fit, count int, share
 		})
 	}
 	wanted := count
-	if s.coherent() {
+	if s.Coherent() {
 		wanted += tuning.RankedPeaks
 	}
 	if peaks = highest(peaks, wanted); s.Long() {
 		s.Scanner(f).Polish(peaks)
 	}
-	if s.coherent() {
+	if s.Coherent() {
 		peaks = s.rerank(ctx, f, s.withAliases(peaks))
 	}
-	return peaks[:min(count, len(peaks))]
-}
-
-// coherent reports whether distant atoms are so alike that a peak's height says little of what a line would remove.
-func (s *Search) coherent() bool {
-	return s.Fill < 1 && s.Model.Sidelobe().Height > tuning.CoherentSidelobe
+	s.peaks = peaks[:min(count, len(peaks))]
+	return s.peaks
 }
 
 // rerank gives peaks the heights that lines there would really remove, and sorts them again.
@@ -54,12 +50,11 @@ func (s *Search) rerank(ctx context.Context, f *fit.Fit, peaks []model.Peak) []m
 	if len(peaks) < 2 {
 		return peaks
 	}
-	if c := s.Candidates(f, lines); c != nil {
-		for i := range peaks {
-			peaks[i].Height = c.Gain(i)
-		}
-		slices.SortFunc(peaks, model.ByHeight)
+	c := s.Candidates(f, lines)
+	for i := range peaks {
+		peaks[i].Height = c.Gain(i)
 	}
+	slices.SortFunc(peaks, model.ByHeight)
 	// Sidelobes also displace a peak, so the closest rivals for the next place are fitted before they are compared.
 	for i, p := range peaks[:min(len(peaks), tuning.FittedPeaks)] {
 		if len(f.Lines) > tuning.FittedPeaks || p.Height < peaks[0].Height/2 {
@@ -117,11 +112,15 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 // test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
 // also returns the peaks that lie close to a line or an edge, which need more care.
 func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64) (clear []model.Line, near []model.Peak) {
-	room := s.MostLines() - len(f.Lines)
+	room := s.room(f)
 	if f.Exact || room <= 0 {
 		return nil, nil
 	}
-	peaks := s.residualPeaks(ctx, f, tuning.BatchPeaks, share)
+	batch := tuning.BatchPeaks
+	if s.Coherent() {
+		batch = tuning.CoherentBatch
+	}
+	peaks := s.residualPeaks(ctx, f, batch, share)
 	for _, p := range peaks {
 		line := s.Line(p.At)
 		switch _, toEdge := s.Edge(p.At); {
@@ -136,6 +135,14 @@ func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing floa
 	return clear[:min(len(clear), room, (s.Identifiable()-len(f.Lines)+1)/2)], near
 }
 
+// room returns how many lines may join a fit. Where their number is given, it bounds the work.
+func (s *Search) room(f *fit.Fit) int {
+	if s.Lines > 0 && s.Long() {
+		return min(s.MostLines(), 2*s.Lines+tuning.SpareLines) - len(f.Lines)
+	}
+	return s.MostLines() - len(f.Lines)
+}
+
 // withoutSidelobes keeps each peak, highest first, only if most of it survives the removal of the higher ones that
 // were kept: one sweep of J. Högbom's CLEAN, Astronomy and Astrophysics Supplement 15, 1974.
 func (s *Search) withoutSidelobes(f *fit.Fit, peaks []model.Line, others []model.Peak) (kept []model.Line) {
@@ -147,12 +154,9 @@ func (s *Search) withoutSidelobes(f *fit.Fit, peaks []model.Line, others []model
 		all = append(all, s.Line(p.At))
 	}
 	var c ranking
-	if s.coherent() {
-		if exact := s.Candidates(f, all); exact != nil {
-			c = exact
-		}
-	}
-	if c == nil {
+	if s.Coherent() {
+		c = s.Candidates(f, all)
+	} else {
 		c = s.clean.reset(s.OwnAtoms(all), f.Residual)
 	}
 	heights := make([]float64, len(all))

@@ -16,8 +16,9 @@ type suspect struct {
 	score float64
 }
 
-// suspects returns some near peaks, and then the lines that look like two or ask for a parameter.
-func (s *Search) suspects(f *fit.Fit, near []model.Peak) (suspects []suspect) {
+// suspects returns some near peaks, and then the lines that look like two or ask for a parameter. Those that promise
+// less than the given energy are left for later, since they may only feel the lines that are still to come.
+func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspects []suspect) {
 	for _, p := range near {
 		suspects = append(suspects, suspect{s.Line(p.At), -1, p.Height / s.Threshold(f, s.Line(p.At))})
 	}
@@ -27,7 +28,7 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak) (suspects []suspect) {
 		if flexible {
 			_, asks = s.enriched(f, i)
 		}
-		if asks || score > tuning.Lenient {
+		if (asks || score > tuning.Lenient) && f.SplitGains[i] >= least {
 			suspects = append(suspects, suspect{line, i, score})
 		}
 	}
@@ -35,11 +36,11 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak) (suspects []suspect) {
 }
 
 // regroup tries changes to the group at each suspect. It returns the lines with the changes that pass the test.
-func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak) (lines start, changed bool) {
+func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak, least float64) (lines start, changed bool) {
 	e := s.newEdit(f)
-	for _, x := range s.suspects(f, near) {
+	for _, x := range s.suspects(f, near, least) {
 		attempt := failure{line: x.place, score: x.score}
-		if e.touches(x.place, 2*groupRadius) || ctx.Err() != nil || len(f.Lines)+len(e.places) >= s.MostLines() ||
+		if e.touches(x.place, 2*groupRadius) || ctx.Err() != nil || len(e.places) >= s.room(f) ||
 			s.Failures.holds(s.Space, attempt) {
 			continue
 		}

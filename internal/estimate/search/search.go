@@ -23,6 +23,8 @@ type Search struct {
 
 	record   stepwise.Record[*fit.Fit]
 	reliable bool
+	// calm is the last fit that was found settled.
+	calm *fit.Fit
 	// Failures is what the search remembers of changes that failed. Searches of the same samples may share it.
 	Failures *Failures
 	// Aside lists the lines that a solver's atoms do not stand for, beyond those that are held, decay or drift.
@@ -111,7 +113,7 @@ func (s *Search) descend(ctx context.Context) {
 	if s.Long() {
 		s.restart(s.searchLong(ctx, s.prune(ctx, s.record.Best)))
 	} else {
-		if s.addClearPeaks(ctx); !s.settled(ctx) {
+		if s.addClearPeaks(ctx); !s.settled(ctx, s.record.Best) {
 			s.sweep(ctx)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/stepwise"
@@ -14,12 +16,14 @@ import (
 
 // addClearPeaks adds the plainly significant lines of a short record, many at a time.
 func (s *Search) addClearPeaks(ctx context.Context) {
-	for before := -1; s.record.Improvements > before && ctx.Err() == nil; {
+	for before := -1; s.record.Improvements > before && s.calm != s.record.Best && ctx.Err() == nil; {
 		before = s.record.Improvements
 		best := s.record.Best
 		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
 		case len(near) > 0 || s.enrichments(best) != nil || len(clear) == 0 && s.splitsPlainly(best): // the clear peaks may be sidelobes of these
-			s.bestOf(ctx, s.growths(ctx, best))
+			if !s.splitSettles(ctx, best) {
+				s.bestOf(ctx, s.growths(ctx, best))
+			}
 		case len(clear) > 0:
 			if next := s.Fit(ctx, slices.Concat(best.Lines, clear), tuning.Loose); next != nil {
 				s.consider(next)
@@ -33,12 +37,28 @@ func (s *Search) splitsPlainly(f *fit.Fit) bool {
 	return len(f.Lines) > 0 && !f.Exact && slices.Max(f.SplitGains) > s.Typical(f)
 }
 
-// settled reports whether a sweep could hardly change the best fit: its lines are few, all far above the threshold and
+// splitSettles tries the split that promises most of a fit's residual, if one does. Where that settles the search, no
+// other start could do better.
+func (s *Search) splitSettles(ctx context.Context, f *fit.Fit) bool {
+	if len(f.Lines) == 0 || s.Lines > 0 || s.Coherent() || slices.Max(f.SplitGains) < f.Energy/4 {
+		return false
+	}
+	starts := s.splits(f.Lines, floats.MaxIdx(f.SplitGains))
+	if len(starts) == 0 {
+		return false
+	}
+	next := s.Fit(ctx, starts[0], tuning.Loose)
+	return next != nil && s.settled(ctx, next) && s.consider(next)
+}
+
+// settled reports whether a sweep could hardly change a fit: its lines are few, all far above the threshold and
 // well resolved, and no peak or split comes near the threshold.
-func (s *Search) settled(ctx context.Context) bool {
-	best := s.record.Best
-	if len(best.Lines) == 0 || s.Lines > 0 || !s.explained() || 4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 ||
-		s.coherent() || slices.Max(best.SplitGains) > tuning.Quiet/2*s.Typical(best) {
+func (s *Search) settled(ctx context.Context, best *fit.Fit) bool {
+	if best == s.calm {
+		return true
+	}
+	if len(best.Lines) == 0 || s.Lines > 0 || best.Energy >= tuning.ExplainedShare*s.Total || 4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 ||
+		s.Coherent() || slices.Max(best.SplitGains) > tuning.QuietSplit*s.Typical(best) {
 		return false
 	}
 	for i, line := range best.Lines {
@@ -46,8 +66,10 @@ func (s *Search) settled(ctx context.Context) bool {
 			return false
 		}
 	}
-	_, promising := s.NextLine(ctx, best, tuning.Quiet)
-	return !promising
+	if _, promising := s.NextLine(ctx, best, tuning.Quiet); !promising {
+		s.calm = best
+	}
+	return s.calm == best
 }
 
 // sweep searches a short record one line at a time, from its best fit.

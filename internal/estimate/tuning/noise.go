@@ -22,6 +22,9 @@ const (
 	// SlowLine is the distance from 0 within which a polynomial competes with a line, and MaxDegree that
 	// polynomial's highest degree. A quartic follows one cycle to 7%. Derived.
 	SlowLine, MaxDegree = 1.0, 4
+	// HumpShare is the share of the data's energy, and HumpWidth the most of the band, in a hump of the floor that gets
+	// a warning. Convention.
+	HumpShare, HumpWidth = 0.1, 0.25
 	// LeastSamples is the number below which the noise is taken as white and free of outliers. Convention.
 	LeastSamples = 16
 )
@@ -55,6 +58,8 @@ const (
 	CoherentShare = 0.1
 	// RankedPeaks is how many more peaks are then ranked than are wanted. Trial.
 	RankedPeaks = 24
+	// CoherentBatch then stands in for BatchPeaks, since ranking has a cubic cost. Budget.
+	CoherentBatch = 256
 	// FittedPeaks is how many of the best are then fitted, while the lines are no more than that. The first lines
 	// matter most, since a wrong one needs several others to make up for it. Trial.
 	FittedPeaks = 4

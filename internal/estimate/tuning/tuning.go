@@ -97,12 +97,12 @@ const (
 	// Lenient is the share of the test's threshold at which a change is worth a fit, since the scores that suggest
 	// one understate its gain. Lower misses fewer lines, and fits more in vain. Trial.
 	Lenient = 0.7
-	// Quiet is the share of the threshold that no peak may reach, and twice that which no split may, for a short
+	// Quiet is the share of the threshold that no peak may reach, and QuietSplit that which no split may, for a short
 	// record's sweep to be skipped. The highest peak of noise is at about half. Higher skips more. Trial.
-	Quiet = 0.7
+	Quiet, QuietSplit = 0.8, 0.6
 	// BatchPeaks is the most peaks added at once, and BatchRange the ratio of the highest to the lowest. Larger
 	// batches need fewer rounds, and take in more sidelobes. Trial.
-	BatchPeaks, BatchRange = 256, 100
+	BatchPeaks, BatchRange = 1000, 100
 	// ReliableSidelobe is the highest sidelobe at which a long record's search needs no second opinion from W = I.
 	// Higher saves RAM's costliest pass, and keeps more aliases. Trial.
 	ReliableSidelobe = 0.25

@@ -99,13 +99,61 @@ func (p *Plan) Transform(x []complex128, origin float64, first, count int, use f
 	})
 }
 
+// AddTransposed adds Σ b[j]·exp(−2πi·(first + j)·step·times[i]) to each x[i]: the non-uniform FFT of type 2.
+func (p *Plan) AddTransposed(x, b []complex128, first int) {
+	tile := p.Tile()
+	half := tile / 2
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	for from := 0; from < len(b); from += tile {
+		w.grid, w.spectrum = vec.Resize(w.grid, 2*tile), vec.Zeros(w.spectrum, 2*tile)
+		for j, v := range b[from:min(len(b), from+tile)] {
+			w.spectrum[(j+2*tile-half)%(2*tile)] = v * p.correction[j]
+		}
+		p.fft.Transform(w.grid, w.spectrum)
+		p.gather(x, w.grid, float64(first+from+half))
+	}
+}
+
+// frequency returns origin + steps·step, and the digits that it has no room for.
+func (p *Plan) frequency(origin, steps float64) (f, tail float64) {
+	offset := float64(steps * p.step)
+	f = origin + offset
+	part := f - origin
+	return f, math.FMA(steps, p.step, -offset) + ((origin - (f - part)) + (offset - part))
+}
+
+// shares returns a sample's first cell and its share in each, which are stored or else found in the given room.
+func (p *Plan) shares(i int, room *[width]float64) (int, *[width]float64) {
+	if p.kernels != nil {
+		return int(p.starts[i]), &p.kernels[i]
+	}
+	return p.locate(room, p.times[i]), room
+}
+
+// gather is the transpose of spread, from the origin 0.
+func (p *Plan) gather(x, grid []complex128, steps float64) {
+	centre, tail := p.frequency(0, steps)
+	var block [256]complex128
+	var found [width]float64
+	for from := 0; from < len(x); from += len(block) {
+		shifts := block[:min(len(block), len(x)-from)]
+		vec.Phasors(shifts, p.times[from:], -centre, -tail)
+		for i, shift := range shifts {
+			start, shares := p.shares(from+i, &found)
+			cells := (*[width]complex128)(grid[start:])
+			var even, odd complex128
+			for c := 0; c < width; c += 2 {
+				even, odd = even+vec.Times(shares[c], cells[c]), odd+vec.Times(shares[c+1], cells[c+1])
+			}
+			x[from+i] += shift * (even + odd)
+		}
+	}
+}
+
 // spread adds the samples to the grid, shifted so that the frequency origin + steps·step comes to 0.
 func (p *Plan) spread(grid, x []complex128, origin, steps float64) {
-	offset := float64(steps * p.step)
-	centre := origin + offset
-	part := centre - origin
-	tail := math.FMA(steps, p.step, -offset) + ((origin - (centre - part)) + (offset - part)) // what centre lacks
-
+	centre, tail := p.frequency(origin, steps)
 	var block [256]complex128
 	var found [width]float64
 	for from := 0; from < len(x); from += len(block) {
@@ -113,13 +161,7 @@ func (p *Plan) spread(grid, x []complex128, origin, steps float64) {
 		vec.Phasors(shifted, p.times[from:], -centre, -tail)
 		vec.Mul(shifted, shifted, x[from:])
 		for i, v := range shifted {
-			var start int
-			shares := &found
-			if p.kernels != nil {
-				start, shares = int(p.starts[from+i]), &p.kernels[from+i]
-			} else {
-				start = p.locate(shares, p.times[from+i])
-			}
+			start, shares := p.shares(from+i, &found)
 			cells := (*[width]complex128)(grid[start:])
 			for c := 0; c < width; c += 4 {
 				cells[c] += vec.Times(shares[c], v)

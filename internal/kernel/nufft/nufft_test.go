@@ -39,6 +39,23 @@ func TestTransformMatchesTheSum(t *testing.T) {
 	}
 }
 
+func TestTheTransposeMatchesTheSum(t *testing.T) {
+	const first, count = -7, 10000
+	times, _ := draw(40, 0.25/1.3e-3)
+	_, b := draw(count, 1)
+	plan, got := nufft.New(times, 1.3e-3, count), make([]complex128, len(times))
+	plan.AddTransposed(got, b, first)
+	for i, time := range times {
+		var want complex128
+		for j, v := range b {
+			want += v * cmplx.Rect(1, -2*math.Pi*float64(first+j)*plan.Step()*time)
+		}
+		if !(cmplx.Abs(got[i]-want) < 1e-11*math.Sqrt(vec.Energy(b))) {
+			t.Fatalf("sample %d: got %v, want %v", i, got[i], want)
+		}
+	}
+}
+
 func BenchmarkTransform(b *testing.B) {
 	for _, shape := range [][2]int{{100, 1e6}, {1e5, 4e5}, {1e6, 4e6}} {
 		b.Run(fmt.Sprint(shape), func(b *testing.B) {

@@ -25,14 +25,26 @@ var lagrange = func() (weights [2*maxReach + 1]float64) {
 func Spread(grid []complex128, f float64, amplitude complex128) {
 	size := len(grid)
 	nearest := math.Floor(f*float64(size) + 0.5)
-	x := math.FMA(f, float64(size), -nearest) + maxReach
+	spread(grid, int(nearest), math.FMA(f, float64(size), -nearest), amplitude)
+}
+
+// SpreadOn is Spread for the values that Interpolate reads.
+func SpreadOn(values []complex128, first int, step, f float64, amplitude complex128) {
+	nearest := math.Floor(f/step + 0.5)
+	spread(values, int(nearest)-first, math.FMA(-nearest, step, f)/step, amplitude)
+}
+
+// spread works at x cells from a node.
+func spread(grid []complex128, node int, x float64, amplitude complex128) {
+	size := len(grid)
+	x += maxReach
 	// Each weight is the product of x − m over the nodes before it, and over those after it.
 	var after [len(lagrange)]float64
 	product := 1.0
 	for j := len(after) - 1; j >= 0; j-- {
 		after[j], product = product, product*(x-float64(j))
 	}
-	at, before := ((int(nearest)-maxReach)%size+size)%size, 1.0
+	at, before := ((node-maxReach)%size+size)%size, 1.0
 	for j, weight := range lagrange {
 		grid[at] += vec.Times(weight*before*after[j], amplitude)
 		if at, before = at+1, before*(x-float64(j)); at == size {

@@ -30,6 +30,7 @@ type basis struct {
 
 	layout                  model.Layout
 	cross                   model.Moments
+	quadrature              quadrature
 	spare, residual, matrix []complex128
 }
 
@@ -197,6 +198,9 @@ func transposedBlock(dst []complex128, width int, rows, columns []int, src []com
 }
 
 func (b *basis) Gram(g *model.Gram) {
+	if b.approximate(g) {
+		return
+	}
 	if b.only != nil {
 		b.only.Gram(g)
 		return

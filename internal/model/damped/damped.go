@@ -33,6 +33,7 @@ type Model struct {
 
 	once    sync.Once
 	squares []float64 // half the square of each time
+	panels  func() panels
 }
 
 // New returns the model in which every line has the forced parameters, and may get the optional ones. The series is
@@ -50,7 +51,9 @@ func New(s, plain model.Series, scales []float64, forced, optional model.Params)
 	m.least[model.Drift] = -m.most[model.Drift]
 	// Each unit changes an atom about as much as a Fourier bin does.
 	m.shape.Aperture[model.Decay], m.shape.Aperture[model.Drift] = aperture/(2*math.Pi), aperture*aperture/8
-	m.shape.Forced, m.shape.Optional = forced, optional
+	if m.shape.Forced, m.shape.Optional = forced, optional; m.shape.Samples >= manySamples {
+		m.panels = sync.OnceValue(m.newPanels)
+	}
 	return m
 }
 

@@ -124,6 +124,10 @@ func (b *basis) correlate(dst, x []complex128, orders int) []complex128 {
 	m, k := len(b.times), len(b.layout.Atoms)
 	snapshots := len(x) / m
 	x, dst = b.scaled(&b.scaledCopy, x), vec.Zeros(dst, orders*snapshots*k)
+	if first, count, ok := b.transforms(orders); ok {
+		b.interpolate(dst, x, first, count)
+		return dst
+	}
 	stride := len(dst) + 4 // the spare values keep chunks off each other's cache lines
 	b.sums = vec.Zeros(b.sums, chunks*stride)
 	b.forBlocks(snapshots, func(chunk, from, to int) {
@@ -162,9 +166,23 @@ func differentiate(dst, x []complex128, times []float64) {
 }
 
 func (b *basis) Residual(dst, y, s []complex128) []complex128 {
-	m, k := len(b.times), len(b.layout.Atoms)
-	snapshots := len(y) / m
 	dst = vec.Zeros(dst, len(y))
+	if first, count, ok := b.transforms(1); ok {
+		b.addSpread(dst, s, first, count)
+	} else {
+		b.addAtoms(dst, s)
+	}
+	b.scale(dst)
+	for i, v := range y {
+		dst[i] = v - dst[i]
+	}
+	return dst
+}
+
+// addAtoms adds the unscaled atoms, times their amplitudes, to each snapshot.
+func (b *basis) addAtoms(dst, s []complex128) {
+	m, k := len(b.times), len(b.layout.Atoms)
+	snapshots := len(dst) / m
 	b.forBlocks(snapshots, func(chunk, from, to int) {
 		for first := 0; first < k; {
 			entries, stride, count := b.columns(&b.workspaces[chunk], first, from, to)
@@ -174,11 +192,6 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 			first += count
 		}
 	})
-	b.scale(dst)
-	for i, v := range y {
-		dst[i] = v - dst[i]
-	}
-	return dst
 }
 
 // Gram reads the three matrices off the window, at a cost that does not depend on M.

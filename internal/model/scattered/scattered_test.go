@@ -62,6 +62,7 @@ func TestConformance(t *testing.T) {
 		"tables":       {uneven(140, 30), 0.1, 1.5, 6},
 		"several":      {uneven(130, 5000), 0.3, 3, 3},
 		"long":         {uneven(300, 20), 0, 1.5, 3},
+		"transformed":  {uneven(1100, 1000), 0.1, 0.6, 66},
 		"never formed": {uneven(8000, 1e4), 1, 4, 5},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -102,24 +102,22 @@ func (b *basis) Derive(g *model.Gram) {
 	if g.Complete {
 		return
 	}
+	if g.Approximate {
+		b.Basis.Derive(g)
+		b.scaleDerived(g)
+		return
+	}
 	k, n := len(b.Layout().Atoms), len(b.Layout().Slopes)
 	b.jacobian, b.square = b.Jacobian(b.jacobian), vec.Zeros(b.square, (k+n)*(k+n))
 	dense.AddGram(b.square, 1, b.jacobian, b.jacobian, b.samples, k+n)
 	dense.Mirror(b.square, k+n)
-	g.Mixed, g.Derived, g.Complete = g.Mixed[:0], g.Derived[:0], true
-	for i := range k {
-		g.Mixed = append(g.Mixed, b.square[i*(k+n)+k:][:n]...)
-	}
-	for i := range n {
-		g.Derived = append(g.Derived, b.square[(k+i)*(k+n)+k:][:n]...)
-	}
+	g.Cut(b.square, k, k+n)
 }
 
 // approximate scales the unfiltered matrices by the atoms' gains, which keeps them positive definite.
 func (b *basis) approximate(g *model.Gram) {
 	l := b.Layout()
 	b.Basis.Gram(g)
-	b.Basis.Derive(g)
 	b.roots = b.roots[:0]
 	for _, atom := range l.Atoms {
 		b.roots = append(b.roots, math.Sqrt(b.model.gain(atom.At)))
@@ -127,11 +125,16 @@ func (b *basis) approximate(g *model.Gram) {
 	for _, s := range l.Slopes {
 		b.roots = append(b.roots, b.roots[s.Atom])
 	}
-	atoms, slopes := b.roots[:len(l.Atoms)], b.roots[len(l.Atoms):]
-	scale(g.Plain, atoms, atoms)
-	scale(g.Mixed, atoms, slopes)
-	scale(g.Derived, slopes, slopes)
-	g.Approximate = true
+	scale(g.Plain, b.roots[:len(l.Atoms)], b.roots[:len(l.Atoms)])
+	if g.Approximate = true; g.Complete {
+		b.scaleDerived(g)
+	}
+}
+
+func (b *basis) scaleDerived(g *model.Gram) {
+	k := len(b.Layout().Atoms)
+	scale(g.Mixed, b.roots[:k], b.roots[k:])
+	scale(g.Derived, b.roots[k:], b.roots[k:])
 }
 
 func scale(matrix []complex128, rows, columns []float64) {
