@@ -191,6 +191,14 @@ func (d *Detector) Typical(f *fit.Fit) float64 {
 	return d.Threshold(f, d.Line(at))
 }
 
+// Lowest returns the least Threshold that an ordinary line has anywhere.
+func (d *Detector) Lowest(f *fit.Fit) float64 {
+	if floor := d.FloorOf(f); floor.Coloured() && d.NoiseStd == 0 {
+		return floor.Lowest() * d.quantile(d.Parts*d.Snapshots, floor.Freedom)
+	}
+	return d.Typical(f)
+}
+
 // Significant reports whether a line of a search's fit has passed the test, or would pass it if it were not held.
 func (d *Detector) Significant(f *fit.Fit, line int) bool {
 	return !f.Lines[line].Held || d.Contributions(f)[line] > d.Threshold(f, f.Lines[line])

@@ -75,7 +75,7 @@ func (w *fitter) pairEnergies(i, j int) (own, joint float64) {
 // certainty returns the lesser of a line's amplitude and its distance from its neighbour, in standard errors.
 func (w *fitter) certainty(f *Fit, line int, strength, gap float64) float64 {
 	variance := f.Variance
-	if w.Floor.Coloured() {
+	if w.Floor.Coloured() && f.Variance > w.Floor.Variance/4 { // otherwise it was that of lines which have since been fitted
 		variance = w.Floor.At(w.lines[line].At)
 	}
 	var scatter float64 // in squared bins

@@ -15,8 +15,8 @@ import (
 
 // Floor is the variance of a residual as a function of frequency. A nil Floor is white.
 type Floor struct {
-	// Freedom is the degrees of freedom of each band's estimate.
-	Freedom float64
+	// Freedom is the degrees of freedom of each band's estimate, and Variance that of the whole residual.
+	Freedom, Variance float64
 
 	uneven bool
 	// logs holds the log variance of equal bands that cover a range of the given width.
@@ -46,7 +46,7 @@ const medianEfficiency = 0.48
 func (r Residual) Floor() *Floor {
 	shape := r.Series.Shape()
 	low, high, periodic := r.Series.Band()
-	floor := &Floor{low: low, width: high - low, periodic: periodic}
+	floor := &Floor{Variance: r.Variance, low: low, width: high - low, periodic: periodic}
 	if periodic {
 		floor.low = r.Low
 	}
@@ -158,6 +158,9 @@ func (n *Floor) At(at model.Point) float64 {
 	i := int(below) + bands
 	return math.Exp(n.logs[i%bands] + (x-below)*(n.logs[(i+1)%bands]-n.logs[i%bands]))
 }
+
+// Lowest returns the least variance of a coloured floor.
+func (n *Floor) Lowest() float64 { return math.Exp(slices.Min(n.logs)) }
 
 // Median returns that of a coloured floor's bands.
 func (n *Floor) Median() float64 {

@@ -79,13 +79,22 @@ func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) 
 			continue
 		}
 		if cost := e.Penalised(e.fit, local.Lines, local.Energy); cost < toBeat {
-			best, toBeat = local, cost
+			if best, toBeat = local, cost; e.concludes(local) {
+				break
+			}
 		}
 	}
 	if best != nil {
 		e.replace(g.place, g.members, best.Lines)
 	}
 	return best != nil
+}
+
+// concludes reports whether a group's fit leaves so little that no other start could do better: most of the whole
+// residual is gone, and the lines are well resolved and ask for nothing more.
+func (e *edit) concludes(local *fit.Fit) bool {
+	return local.Energy < e.fit.Energy/4 && len(local.Lines) > 0 && len(local.Doubtful) == 0 &&
+		slices.Max(local.SplitGains) < tuning.QuietSplit*local.Variance*e.Penalty(local, e.Line(model.Point{}))
 }
 
 // enrichedGroup returns a group's lines with the optional parameters that they ask for, or nil if none does.

@@ -52,7 +52,7 @@ func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added i
 	clear, near := s.clearPeaks(ctx, f, share, tuning.CloseBy)
 	s.Floor = s.FloorOf(f)
 	var least float64
-	if len(clear) > 0 {
+	if len(clear) > 0 && s.peaks[0].Height > tuning.Plain*s.Threshold(f, s.Line(s.peaks[0].At)) {
 		least = s.peaks[0].Height / tuning.Plain
 	}
 	lines, changed := s.regroup(ctx, f, near, least)

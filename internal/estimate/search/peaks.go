@@ -17,8 +17,8 @@ func (s *Search) residualPeaks(ctx context.Context, f *fit.Fit, count int, share
 	if s.Coherent() {
 		share *= tuning.CoherentShare
 	}
-	if share > 0 && !s.FloorOf(f).Coloured() {
-		least = model.GridLoss * share * s.Typical(f)
+	if share > 0 {
+		least = model.GridLoss * share * s.Lowest(f)
 	}
 	s.peaks = s.Scanner(f).Peaks(s.peaks[:0], least)
 	peaks := s.peaks

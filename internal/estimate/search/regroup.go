@@ -3,6 +3,8 @@ package search
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -17,7 +19,7 @@ type suspect struct {
 }
 
 // suspects returns some near peaks, and then the lines that look like two or ask for a parameter. Those that promise
-// less than the given energy are left for later, since they may only feel the lines that are still to come.
+// less than the given energy, or than the sidelobes of the worst one's misfit, wait until those are gone.
 func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspects []suspect) {
 	for _, p := range near {
 		suspects = append(suspects, suspect{s.Line(p.At), -1, p.Height / s.Threshold(f, s.Line(p.At))})
@@ -28,7 +30,11 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspect
 		if flexible {
 			_, asks = s.enriched(f, i)
 		}
-		if (asks || score > tuning.Lenient) && f.SplitGains[i] >= least {
+		if !asks && score <= tuning.Lenient || f.SplitGains[i] < least {
+			continue
+		}
+		worst := floats.MaxIdx(f.SplitGains)
+		if bins := s.Apart(line.At, f.Lines[worst].At); bins < groupRadius || f.SplitGains[i]*bins*bins > f.SplitGains[worst] {
 			suspects = append(suspects, suspect{line, i, score})
 		}
 	}
@@ -54,15 +60,15 @@ func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak, lea
 	return e.apply(), len(e.places) > 0
 }
 
-// changes returns the starts for a group: with a line at the suspect's peak, with the nearest line split, and with
+// changes returns the starts for a group: with the nearest line split, with a line at the suspect's peak, and with
 // the parameters that its lines ask for.
 func (e *edit) changes(g group, x suspect) (starts []start) {
-	if x.line < 0 {
-		starts = e.additions(g.lines, x.place.At)
-	}
 	nearness := func(i int) float64 { return -e.Apart(x.place.At, g.lines[i].At) }
 	if closest := fit.Ranked(len(g.lines), nearness); len(closest) > 0 {
-		starts = append(starts, e.splits(g.lines, closest[0])...)
+		starts = e.splits(g.lines, closest[0])
+	}
+	if x.line < 0 {
+		starts = append(starts, e.additions(g.lines, x.place.At)...)
 	}
 	if richer := e.enrichedGroup(e.fit, g); richer != nil && e.flexible(e.fit) {
 		starts = append(starts, richer)
