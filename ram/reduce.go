@@ -79,7 +79,7 @@ func stopped(ctx context.Context, values int) bool { return values > cachedValue
 // in order and its squares are in range, and any other through a buffer.
 func (in *input) outer(ctx context.Context, r []complex128) {
 	const tile = cachedValues / blockSnapshots
-	m, stride, scale := len(in.rows), 0, 1.0
+	m, scale := len(in.rows), 1.0
 	dense, inPlace := in.matrix.(*mat.CDense)
 	inPlace = inPlace && slices.IsSorted(in.rows) && in.largest > 1e-100 && in.largest < 1e100
 	var block []complex128
@@ -92,10 +92,11 @@ func (in *input) outer(ctx context.Context, r []complex128) {
 	var products [tile]complex128
 	for first := 0; first < in.snapshots && !stopped(ctx, m*in.snapshots); first += blockSnapshots {
 		width := min(blockSnapshots, in.snapshots-first)
+		stride := width
 		if inPlace {
 			block, stride, scale = dense.RawCMatrix().Data[first:], dense.RawCMatrix().Stride, 1/in.largest
 		} else {
-			block, stride = vec.Resize(block, m*width), width
+			block = vec.Resize(block, m*width)
 			in.load(block, first, width)
 		}
 		for from := 0; from < m && !stopped(ctx, m*width); from += tile {

@@ -19,9 +19,11 @@ func azimuths(t *testing.T, text string) (values []float64) {
 }
 
 func TestSourcesAtACircleAreDrawnOverTheMap(t *testing.T) {
-	data, _ := simulated(t, "circle.npy", "--circle 0.7 --sensors 9 --azimuths 40,55,200 --elevations 30 --snapshots 100")
+	data, _ := simulated(t, "circle.npy",
+		"--circle 0.7 --sensors 9 --azimuths 40,55,200 --elevations 30 --snapshots 100")
 	picture := filepath.Join(t.TempDir(), "map.svg")
-	near(t, azimuths(t, expect(t, 0, "doa", data, "--circle", "0.7", "--json", "--plot", picture).out), 0.5, 40, 55, 200)
+	r := expect(t, 0, "doa", data, "--circle", "0.7", "--json", "--plot", picture)
+	near(t, azimuths(t, r.out), 0.5, 40, 55, 200)
 	mentions(t, contents(t, picture), "azimuth (°)", "elevation (°)", "beamformer", "<image")
 }
 

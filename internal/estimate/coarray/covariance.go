@@ -34,7 +34,8 @@ func newFitter(d *fit.Data) *fitter {
 
 // evaluate sets x.cost, and reports whether R is positive definite.
 func (c *fitter) evaluate(x *sources) bool {
-	m, ok := c.Samples, false
+	m := c.Samples
+	var ok bool
 	if c.factor, ok = c.factorOf(c.factor, x); !ok {
 		return false
 	}
