@@ -169,7 +169,7 @@ func median(room []float64, n int, at func(int) float64) float64 {
 
 // Centre subtracts a channel's median from it, to make a residual before any line is known.
 func Centre(values []complex128) {
-	const few = 65 // values fix it well enough
+	const few = 33 // values fix it well enough
 	var room [few]float64
 	n := min(len(values), few)
 	re := median(room[:], n, func(i int) float64 { return real(values[i*len(values)/n]) })

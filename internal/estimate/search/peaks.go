@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -157,7 +158,9 @@ func (s *Search) withoutSidelobes(f *fit.Fit, peaks []model.Line, others []model
 	if s.Coherent() {
 		c = s.Candidates(f, all)
 	} else {
-		c = s.clean.reset(s.OwnAtoms(all), f.Residual)
+		spare := cleans.Get().(*clean)
+		defer cleans.Put(spare)
+		c = spare.reset(s.OwnAtoms(all), f.Residual)
 	}
 	heights := make([]float64, len(all))
 	for i := range heights {
@@ -187,6 +190,8 @@ type clean struct {
 	gram        model.Gram
 	correlation []complex128
 }
+
+var cleans = sync.Pool{New: func() any { return new(clean) }}
 
 func (c *clean) reset(basis model.Basis, residual []complex128) *clean {
 	c.gram.Approximate = true

@@ -33,7 +33,6 @@ type Search struct {
 	Within func(model.Point) bool
 
 	peaks []model.Peak
-	clean clean
 }
 
 // New returns a search that has found no lines yet. A count that least squares cannot meet is left to the test.

@@ -11,7 +11,7 @@ import (
 
 // coefficientLimit is the largest order at which q's coefficients, O(n²) to
 // form and O(n) to evaluate, beat working on the atoms.
-const coefficientLimit = 256
+const coefficientLimit = 128
 
 // woodbury is W = (APAᴴ + εI)⁻¹ = (I − A(AᴴA + εP⁻¹)⁻¹Aᴴ)/ε. The atoms in A
 // are centred on (n−1)/2, which makes AᴴA real.

@@ -11,13 +11,16 @@ import (
 // so that rounding does not depend on the number of cores.
 const chunks = 8
 
+// formedEntries is the largest steering matrix of a long record that is formed, which stays in the first-level cache.
+const formedEntries = 2560
+
 // basis applies the steering matrix of a long record without forming it, from two short tables of phasors.
 type basis struct {
 	*Model
 	layout model.Layout
 	freqs  []float64
 
-	// The first three hold conjugates, K to a row. A short record's atoms are in columns, one after the other.
+	// The first three hold conjugates, K to a row. A small matrix is in columns, one after the other.
 	fine, coarse, explicit, columns []complex128
 	formed, tabulated               bool
 
@@ -46,21 +49,39 @@ func (b *basis) setFrequencies(freqs []float64) {
 	b.freqs, b.formed, b.tabulated = append(b.freqs[:0], freqs...), false, false
 }
 
-// tabulate fills the two tables, or a short record's columns. A Gram matrix and a transform may do without.
+// inColumns reports whether the atoms are few and short enough to be formed.
+func (b *basis) inColumns() bool { return b.small() || len(b.positions)*len(b.freqs) <= formedEntries }
+
+// tabulate fills the columns, or else the two tables. A Gram matrix and a transform may do without.
 func (b *basis) tabulate() {
 	if b.tabulated {
 		return
 	}
-	if b.tabulated = true; b.small() {
-		times, _ := b.Times()
-		b.columns = vec.Resize(b.columns, len(times)*len(b.freqs))
+	if b.tabulated = true; b.inColumns() {
+		m := len(b.positions)
+		b.columns = vec.Resize(b.columns, m*len(b.freqs))
 		for j, f := range b.freqs {
-			vec.Phasors(b.columns[j*len(times):][:len(times)], times, f, 0)
+			b.fillColumn(b.columns[j*m:][:m], f)
 		}
 		return
 	}
 	b.fine = b.fillPowers(b.fine, b.blockSize, 0, 1)
 	b.coarse = b.fillPowers(b.coarse, len(b.starts)-1, b.positions[0], b.blockSize)
+}
+
+// fillColumn forms an atom. With no gaps, it turns the part so far into as long a part again.
+func (b *basis) fillColumn(atom []complex128, f float64) {
+	times, _ := b.Times()
+	done := len(atom)
+	if b.complete() && done > smallSamples/2 {
+		done = 32
+	}
+	vec.Phasors(atom[:done], times, f, 0)
+	clear(atom[done:])
+	for ; done < len(atom); done *= 2 {
+		turn := [1]complex128{trig.Phasor(f, float64(done))}
+		vec.AddRows(atom[done:min(2*done, len(atom))], turn[:], atom, 0)
+	}
 }
 
 // fillPowers tabulates the conjugate atoms at first, first+step, and so on. It
@@ -90,7 +111,7 @@ func (b *basis) Conjugate() []complex128 {
 	}
 	k := len(b.freqs)
 	b.explicit, b.formed = vec.Resize(b.explicit, len(b.positions)*k), true
-	if b.tabulate(); b.small() {
+	if b.tabulate(); b.inColumns() {
 		for j := range k {
 			for m, a := range b.columns[j*len(b.positions):][:len(b.positions)] {
 				b.explicit[m*k+j] = vec.Conj(a)
@@ -121,7 +142,7 @@ func (b *basis) Correlate(dst, x []complex128) []complex128 {
 	m, k := len(b.positions), len(b.freqs)
 	snapshots := len(x) / m
 	dst = vec.Zeros(dst, snapshots*k)
-	if b.small() {
+	if b.inColumns() {
 		b.tabulate()
 		for l := range snapshots {
 			vec.Dots(dst[l*k:][:k], x[l*m:][:m], b.columns, m)
@@ -130,8 +151,16 @@ func (b *basis) Correlate(dst, x []complex128) []complex128 {
 	}
 	if b.transforms(1) {
 		b.interpolate(dst, x)
-		return dst
+	} else {
+		b.sumBlocks(dst, x)
 	}
+	return dst
+}
+
+// sumBlocks adds Aᴴx to dst, from the tables.
+func (b *basis) sumBlocks(dst, x []complex128) {
+	m, k := len(b.positions), len(b.freqs)
+	snapshots := len(x) / m
 	b.tabulate()
 	stride := len(dst) + k + 4 // the spare values keep chunks off each other's cache lines
 	b.scratch = vec.Zeros(b.scratch, chunks*stride)
@@ -152,7 +181,6 @@ func (b *basis) Correlate(dst, x []complex128) []complex128 {
 	for chunk := range used {
 		vec.AddRows(dst, one, b.scratch[chunk*stride:], 0)
 	}
-	return dst
 }
 
 func (b *basis) Jacobian(dst []complex128) []complex128 {
@@ -195,7 +223,7 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 	m, k := len(b.positions), len(b.freqs)
 	snapshots := len(y) / m
 	dst = vec.Resize(dst, len(y))
-	if b.small() {
+	if b.inColumns() {
 		b.tabulate()
 		b.scratch = append(b.scratch[:0], s...)
 		vec.Scale(vec.Floats(b.scratch), -1)
@@ -207,8 +235,16 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 	}
 	if b.transforms(1) {
 		b.subtractSpread(dst, y, s)
-		return dst
+	} else {
+		b.subtractBlocks(dst, y, s)
 	}
+	return dst
+}
+
+// subtractBlocks sets dst to y − As, from the tables.
+func (b *basis) subtractBlocks(dst, y, s []complex128) {
+	m, k := len(b.positions), len(b.freqs)
+	snapshots := len(y) / m
 	b.tabulate()
 	b.scratch = vec.Resize(b.scratch, chunks*(k+4))
 	b.forChunks(len(y)*k, func(chunk, from, to int) {
@@ -225,7 +261,6 @@ func (b *basis) Residual(dst, y, s []complex128) []complex128 {
 			}
 		}
 	})
-	return dst
 }
 
 func subtractFrom(x, y []complex128) {

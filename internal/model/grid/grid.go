@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
 	"github.com/gridless-dsp/gridless/internal/kernel/peaks"
@@ -46,6 +47,22 @@ type Model struct {
 
 // New returns the model of ascending indices, which it keeps, on a grid of the given length.
 func New(length int, indices []int) *Model {
+	if len(indices) != length || length >= 1<<(len(lastComplete)-1) {
+		return build(length, indices)
+	}
+	last := &lastComplete[bits.Len(uint(length))]
+	g := last.Load()
+	if g == nil || g.length != length {
+		g = build(length, slices.Clone(indices))
+		last.Store(g)
+	}
+	return g
+}
+
+// lastComplete has the last model of a short, whole grid in each octave of length. Frames and batches share its plan.
+var lastComplete [14]atomic.Pointer[Model]
+
+func build(length int, indices []int) *Model {
 	m := len(indices)
 	span := indices[m-1] - indices[0] + 1
 	g := &Model{
@@ -161,7 +178,7 @@ func (g *Model) small() bool { return len(g.positions) <= smallSamples }
 // transform returns the one on which spectra are scanned. Short grids are oversampled more, which costs them little.
 func (g *Model) transform() *fft.Sparse {
 	g.planOnce.Do(func() {
-		g.plan = fft.For(max(4*g.length, min(8*g.length, 1<<13), min(16*g.length, 1<<11))).At(g.positions)
+		g.plan = fft.For(max(4*g.length, min(16*g.length, 1<<10))).At(g.positions)
 	})
 	return g.plan
 }
