@@ -67,6 +67,13 @@ func TestModesAndChirpsAreSingleLines(t *testing.T) {
 			return simulate.NewSeries(4000, true, 0.1,
 				simulate.Tone{Frequency: 0.1, Amplitude: 1}, simulate.Tone{Frequency: 0.3, Amplitude: 0.5, Decay: 0.03}).Observe(rng)
 		},
+		"a sweep of 60 bins": func(rng *rand.Rand) *simulate.Series {
+			return simulate.NewSeries(400, true, 0.1, simulate.Tone{Frequency: 0.3, Amplitude: 1, Drift: -60.0 / 400 / 400}).
+				Observe(rng)
+		},
+		"a drift across half the rate": func(rng *rand.Rand) *simulate.Series {
+			return simulate.NewSeries(200, false, 0.1, simulate.Tone{Frequency: 0.497, Amplitude: 1, Drift: 1e-4}).Observe(rng)
+		},
 		"uneven, with errors": func(rng *rand.Rand) *simulate.Series {
 			s := simulate.UnequalErrors(rng)
 			s.Tones[0].Decay, s.Tones[0].Amplitude, s.Tones[1].Drift = 0.03, 3, 2e-4
@@ -176,6 +183,19 @@ func TestOneUnsteadyToneIsNotPassedOffAsManySureLines(t *testing.T) {
 		if len(own) != 2 || math.Abs(own[1].Frequency-f) > 3*own[1].FrequencyStderr || own[1].FrequencyStderr > 4.0/n ||
 			own[0].FrequencyStderr > 0.03/n || !warns(result, "is gated, wavers or loses phase") {
 			t.Errorf("%s: of %d lines these stand alone: %+v", name, len(result.Lines), own)
+		}
+	}
+}
+
+func TestABumpIsNotPassedOffAsAMode(t *testing.T) {
+	rng := simulate.NewRand(1)
+	for range 10 {
+		result := estimate(t, realSeries(200, func(n float64) float64 {
+			return 6*math.Exp(-(n-14)*(n-14)/98) + rng.NormFloat64()
+		}), ram.Settings{})
+		oscillates := slices.ContainsFunc(result.Lines, func(l ram.Line) bool { return l.Frequency > 0 })
+		if oscillates != warns(result, "may be any pulse") {
+			t.Errorf("got %+v and the warnings %q", result.Lines, result.Warnings)
 		}
 	}
 }

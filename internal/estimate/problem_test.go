@@ -1,0 +1,86 @@
+package estimate_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/gridless-dsp/gridless/internal/estimate"
+	"github.com/gridless-dsp/gridless/internal/estimate/detect"
+	"github.com/gridless-dsp/gridless/internal/estimate/fit"
+	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/grid"
+	"github.com/gridless-dsp/gridless/internal/simulate"
+)
+
+func problem(s *simulate.Series) *estimate.Problem {
+	m := grid.New(len(s.Times), s.Indices())
+	return &estimate.Problem{
+		Model: m, Dictionary: m, Real: s.Real, Values: s.Values, Snapshots: 1, Test: detect.Test{FalseAlarm: 0.01},
+		Optional: 1<<model.Decay | 1<<model.Drift,
+	}
+}
+
+// solve returns the best hypothesis, its fit, and the lines that it lists.
+func solve(t *testing.T, p *estimate.Problem) (*estimate.Hypothesis, *fit.Fit, []model.Line) {
+	t.Helper()
+	h, err := p.Start(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	h = h.Search(t.Context(), func(white *estimate.Hypothesis) { white.Unmask(t.Context()) })
+	f := h.Finish(t.Context())
+	lines, _ := f.Pick(h.Listed(f))
+	return h, f, slices.DeleteFunc(lines, func(l model.Line) bool { return l.At == model.Point{} })
+}
+
+func TestTheDataChoosesItsNoiseAndTrend(t *testing.T) {
+	type outcome struct {
+		coloured      bool
+		degree, lines int
+	}
+	for name, c := range map[string]struct {
+		slow func(x float64) float64
+		red  float64
+		want outcome
+	}{
+		"white":        {want: outcome{lines: 1}},
+		"red":          {red: 0.2, want: outcome{coloured: true, lines: 1}},
+		"a parabola":   {slow: func(x float64) float64 { return 9 * (x - 0.4) * (x - 0.4) }, want: outcome{degree: 2, lines: 1}},
+		"a pure decay": {slow: func(x float64) float64 { return 3 * math.Exp(-3*x) }, want: outcome{lines: 2}},
+	} {
+		right := 0
+		for seed := range uint64(10) {
+			rng := simulate.NewRand(seed)
+			s := simulate.NewSeries(300, true, 0.1, simulate.Tone{Frequency: 0.31, Amplitude: 1}).Observe(rng)
+			s.AddNoise(rng, "red", c.red)
+			for i := 0; i < len(s.Values) && c.slow != nil; i++ {
+				s.Values[i] += complex(c.slow(float64(i)/300), 0)
+			}
+			if h, f, lines := solve(t, problem(s)); (outcome{h.Coloured(f), h.Degree, len(lines)}) == c.want {
+				right++
+			}
+		}
+		if right < 9 {
+			t.Errorf("%s: %+v in %d of 10 draws", name, c.want, right)
+		}
+	}
+}
+
+func TestABandListsItsOwnLinesAndFitsTheRest(t *testing.T) {
+	p := problem(simulate.NewSeries(128, false, 0.1,
+		simulate.Tone{Frequency: -0.2, Amplitude: 5}, simulate.Tone{Frequency: 0.1, Amplitude: 1}).Observe(simulate.NewRand(1)))
+	p.Band, p.Test.Lines = func(f float64) bool { return f > 0 }, 1
+	if _, f, lines := solve(t, p); len(lines) != 1 || math.Abs(lines[0].At[0]-0.1) > 1e-3 || f.NoiseStd > 0.12 {
+		t.Errorf("got %v in noise of %v", lines, f.NoiseStd)
+	}
+}
+
+func TestKnownFrequenciesMustDiffer(t *testing.T) {
+	p := problem(simulate.NewSeries(64, false, 1).Observe(simulate.NewRand(1)))
+	p.Known = []float64{0.1, 0.1 + 1e-13}
+	if _, err := p.Start(t.Context()); !errors.Is(err, estimate.ErrKnown) {
+		t.Errorf("got %v", err)
+	}
+}
