@@ -35,7 +35,7 @@ func solve(t *testing.T, p *estimate.Problem) (*estimate.Hypothesis, *fit.Fit, [
 	return h, f, slices.DeleteFunc(lines, func(l model.Line) bool { return l.At == model.Point{} })
 }
 
-func TestTheDataChoosesItsNoiseAndTrend(t *testing.T) {
+func TestTheDataChoosesItsNoiseAndLines(t *testing.T) {
 	type outcome struct {
 		coloured      bool
 		degree, lines int
@@ -47,7 +47,6 @@ func TestTheDataChoosesItsNoiseAndTrend(t *testing.T) {
 	}{
 		"white":        {want: outcome{lines: 1}},
 		"red":          {red: 0.2, want: outcome{coloured: true, lines: 1}},
-		"a parabola":   {slow: func(x float64) float64 { return 9 * (x - 0.4) * (x - 0.4) }, want: outcome{degree: 2, lines: 1}},
 		"a pure decay": {slow: func(x float64) float64 { return 3 * math.Exp(-3*x) }, want: outcome{lines: 2}},
 	} {
 		right := 0
@@ -64,6 +63,26 @@ func TestTheDataChoosesItsNoiseAndTrend(t *testing.T) {
 		}
 		if right < 9 {
 			t.Errorf("%s: %+v in %d of 10 draws", name, c.want, right)
+		}
+	}
+}
+
+func TestAParabolaIsTheTrendAndNoLine(t *testing.T) {
+	parabola := func(n float64) float64 { return 1e-4 * (n - 120) * (n - 120) }
+	s := simulate.NewSeries(300, true, 0.1, simulate.Tone{Frequency: 0.31, Amplitude: 1}).Observe(simulate.NewRand(1))
+	for i, n := range s.Times {
+		s.Values[i] += complex(parabola(n), 0)
+	}
+	p := problem(s)
+	if h, _, lines := solve(t, p); len(lines) != 1 || h.Degree < 2 {
+		t.Errorf("got %v and a trend of degree %d", lines, h.Degree)
+	}
+	p = problem(s)
+	p.TrendTerms = 3
+	h, f, _ := solve(t, p)
+	for _, n := range []float64{0, 150.5, 310} {
+		if got := real(h.Trend(f)(0, n, -1)); math.Abs(got-parabola(n)) > 0.06 {
+			t.Errorf("the trend at %v is %v, want %v", n, got, parabola(n))
 		}
 	}
 }
