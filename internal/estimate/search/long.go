@@ -28,7 +28,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			f, pruned = next, false
 			continue
 		}
-		next = s.prune(ctx, next)
+		next = s.simplified(ctx, s.prune(ctx, next))
 		if next.Energy > f.Energy-s.lowestThreshold(next)/2 && s.optionalParams(next.Lines) == s.optionalParams(f.Lines) {
 			break
 		}

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -89,16 +90,38 @@ func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
 	if s.Forced == 0 && !s.flexible(f) || f.Exact && !slices.ContainsFunc(f.Lines, s.Moves) || ctx.Err() != nil {
 		return nil
 	}
-	var starts []start
-	if s.Spent() > 2 { // a costly record gets only what is plainly needed
-		starts = s.transients(f, tuning.Plain)
-	} else {
-		starts = slices.Concat(s.mergers(f), s.shoulders(f), s.exchanges(ctx, f), s.transients(f, tuning.Lenient))
+	switch {
+	case s.Spent() > tuning.LastReshape:
+		return nil
+	case s.Spent() > 2: // a costly record gets only what is plainly needed
+		return s.firstBetter(ctx, f, s.transients(f, tuning.Plain))
 	}
+	return s.firstBetter(ctx, f,
+		slices.Concat(s.mergers(f), s.shoulders(f), s.exchanges(ctx, f), s.transients(f, tuning.Lenient)))
+}
+
+// simplified returns a fit with one line in place of a run that has begun to decay or drift and sums to one tone, or
+// else the fit itself. Further rounds would only add to such a run, at a rising cost.
+func (s *Search) simplified(ctx context.Context, f *fit.Fit) *fit.Fit {
+	if s.optionalParams(f.Lines) == 0 {
+		return f
+	}
+	for _, run := range detect.Runs(s.Data, f) {
+		if lines, _ := f.Pick(run); len(run) >= tuning.LeastRun && s.optionalParams(lines) > 0 {
+			if starts := s.asOneTone(f, detect.Describe(s.Data, f, run)); starts != nil {
+				return cmp.Or(s.firstBetter(ctx, f, starts), f)
+			}
+		}
+	}
+	return f
+}
+
+// firstBetter returns the fit of the first start that improves on f, or nil.
+func (s *Search) firstBetter(ctx context.Context, f *fit.Fit, starts []start) *fit.Fit {
 	for _, lines := range starts {
 		// Each start ends with its new line.
 		attempt := failure{lines[len(lines)-1], len(lines) - len(f.Lines), f.Energy / s.Total}
-		if s.Spent() > tuning.LastReshape || s.Failures.holds(s.Space, attempt) {
+		if s.Failures.holds(s.Space, attempt) {
 			continue
 		}
 		s.Failures.add(attempt) // even if it passes, since single steps may undo it
