@@ -23,7 +23,7 @@ type folding struct {
 func (r *request) addFoldFlags(f *pflag.FlagSet) {
 	if !r.isArray {
 		f.StringVar(&r.fold.path, "plot-fold", "", "draw the data folded at a line's period in `FILE`")
-		f.IntVar(&r.fold.line, "fold-line", 0, "fold at line `N` of the report, from 1 (default: the strongest)")
+		f.IntVar(&r.fold.line, "fold-line", 0, "fold at row `N` of the table, from 1 (default: the strongest)")
 	}
 }
 
