@@ -140,3 +140,28 @@ func TestTheMemoryEstimateCoversWhatIsTaken(t *testing.T) {
 		}
 	}
 }
+
+func TestThePapersLoopSaysWhyANoiselessClosePairIsBeyondIt(t *testing.T) {
+	const n = 2048
+	s := simulate.NewSeries(n, false, 0, simulate.Tone{Frequency: 0.2, Amplitude: 1},
+		simulate.Tone{Frequency: 0.2 + 0.5/n, Amplitude: 1, Phase: 1.5}).Observe(simulate.NewRand(1))
+	iterations := 0
+	settings := ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0), Progress: func(p ram.Pass) { iterations += p.Iterations }}
+	if _, err := ram.Estimate(t.Context(), s.Data(), &settings); err == nil ||
+		!strings.Contains(err.Error(), "too close") || iterations > 200 {
+		t.Errorf("got %v after %d iterations", err, iterations)
+	}
+	// The advice works.
+	if r := estimate(t, s.Data(), ram.Settings{Noise: ram.NoiseStd(0)}); len(r.Lines) != 2 || !r.Status.Complete() {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestAPassThatOutgrowsTheMemoryIsRefused(t *testing.T) {
+	truth := simulate.ClosePair(simulate.NewRand(1), 256, 256, 40, 0.05)
+	p := &solver.Problem{Length: 256, Indices: truth.Indices, Data: truth.Data, Eta: truth.Eta(), MaxMemory: 1 << 20}
+	_, err := solver.Solve(t.Context(), auto.Solver{}, p, solver.Identity(256), solver.Options{})
+	if !errors.Is(err, ram.ErrMemory) {
+		t.Errorf("got %v", err)
+	}
+}

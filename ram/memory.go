@@ -1,14 +1,14 @@
 package ram
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/gridless-dsp/gridless/internal/memory"
 )
 
-// ErrMemory is wrapped by the error for an estimate that would not fit in memory. That comes before any long work.
-var ErrMemory = errors.New("ram: there is too little memory")
+// ErrMemory is wrapped by the error for an estimate that would not fit in memory. That comes before any long work,
+// unless a pass of RAM proves to have many hundreds of atoms.
+var ErrMemory = memory.Err
 
 // The bytes that an estimate needs at its peak, garbage included. They cover the costliest records that were tried,
 // with decaying lines, coloured noise and outliers together; a few steady lines take about a third.
@@ -61,6 +61,6 @@ func (e *estimator) checkMemory(need float64) error {
 	if e.Times != nil {
 		advice = "narrow the band, or " + advice
 	}
-	return fmt.Errorf("%w: this estimate of %d×%d values may need %s, but %s is %s; %s, or allow more memory",
+	return fmt.Errorf("ram: %w: this estimate of %d×%d values may need %s, but %s is %s; %s, or allow more memory",
 		ErrMemory, len(e.rows), e.snapshots, memory.Format(need), source, memory.Format(limit), advice)
 }

@@ -2,6 +2,7 @@ package ram
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -35,6 +36,10 @@ func (e *estimator) followPaper(ctx context.Context) (*fit.Fit, error) {
 		}
 	}
 	atoms, amplitudes, err := e.reweight(ctx, p, l, given.Residual, e.eta)
+	if p.last != nil && p.last.Cause != "" { // its atoms are no lines
+		return nil, fmt.Errorf("ram: pass %d of the method %s cannot finish: %s; use the method refined, "+
+			"or give a higher noise level", len(e.result.Passes), e.Method, p.last.Cause)
+	}
 	if len(atoms) == 0 {
 		return given, err
 	}

@@ -91,7 +91,7 @@ func (p *passes) solve(ctx context.Context, weight *solver.Weight, epsilon float
 	if ctx.Err() == nil {
 		p.err = err
 	}
-	return err == nil
+	return err == nil && s.Cause == "" // the next pass would stall for the same cause
 }
 
 func (p *passes) atoms(s *solver.Solution) []model.Line {

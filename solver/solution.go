@@ -23,6 +23,8 @@ type Solution struct {
 	Solver     string
 	Status     Status
 	Iterations int
+	// Cause says why a solve stalled, where the solver knows.
+	Cause string
 
 	// Frequencies, in [−½, ½) or a Model's band, and Powers give T = Σ p_k·a(f_k)a(f_k)ᴴ.
 	Frequencies, Powers []float64

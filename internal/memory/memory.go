@@ -2,6 +2,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"math"
@@ -20,6 +21,9 @@ const (
 	// assumed stands in where the system does not say.
 	assumed = 8 << 30
 )
+
+// Err is wrapped by a refusal.
+var Err = errors.New("there is too little memory")
 
 // Room returns the bytes that a computation may use, and a phrase for where that figure comes from. A positive own
 // limit is the caller's choice, and replaces the system's.

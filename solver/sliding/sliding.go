@@ -77,6 +77,7 @@ func (Solver) Open(p *solver.Problem) (solver.Session, error) {
 	for _, at := range []*point{s.at, s.trial} {
 		at.space, at.basis = &s.space, d.Basis(at.basis)
 	}
+	s.maxMemory, s.roomFor = p.MaxMemory, 0
 	s.at.atoms, s.system.elasticity = s.at.atoms[:0], 0
 	return &lease{s}, nil
 }
@@ -107,6 +108,9 @@ type session struct {
 	certifier solver.Certifier
 	data      []complex128
 	eta, norm float64
+	// roomFor is the number of atoms that are known to fit within maxMemory.
+	maxMemory int64
+	roomFor   int
 
 	cost       model.Cost
 	scratch    model.Scratch
@@ -185,7 +189,12 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		case s.iterations >= s.limit:
 			status = solver.IterationLimit
 		case len(peaks) == 0 || run.idle > patience || !arrived && s.outOfReach(peaks[0].Height):
+		case !arrived && s.spreads():
+			run.best.Cause = chainCause
 		default:
+			if err := s.checkMemory(min(s.mostAfterAdding(), len(s.at.atoms)+len(peaks))); err != nil {
+				return nil, err
+			}
 			s.iterations++
 			violation = peaks[0].Height - 1
 			if run.idle > carefulAfter {
@@ -243,13 +252,15 @@ func (s *session) advance(peaks []model.Peak, arrived bool, accuracy float64, st
 	return ok
 }
 
+func (s *session) mostAfterAdding() int { return min(MaxAtoms, 2*len(s.at.atoms)+16) }
+
 // add appends the worst violators, at most one in a main lobe.
 func (s *session) add(peaks []model.Peak, threshold float64) bool {
 	at, next := s.at, s.trial
 	next.copyAtoms(at)
 	least := 1 + max(threshold, (peaks[0].Height-1)/3)
 	for _, peak := range peaks {
-		if peak.Height < least || len(next.atoms) >= min(MaxAtoms, 2*len(at.atoms)+16) {
+		if peak.Height < least || len(next.atoms) >= s.mostAfterAdding() {
 			break
 		}
 		if model.Near(s.Dictionary, peak.At, next.atoms[len(at.atoms):], 1.5) {

@@ -34,8 +34,8 @@ type race struct {
 }
 
 var races = []race{
-	{part: "doa", scenario: arrayScenario, capon: true, target: 500},
-	{part: "64", scenario: pairScenario(ComparedSize(64)), target: 5000},
+	{part: "doa", scenario: arrayScenario, capon: true, target: 1000},
+	{part: "64", scenario: pairScenario(ComparedSize(64)), target: 20000},
 	{part: "256", scenario: pairScenario(ComparedSize(256)), target: 10000, proveOnly: true},
 }
 

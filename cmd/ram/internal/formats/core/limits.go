@@ -65,8 +65,8 @@ func CheckGrowth(rows, columns, bytesPerValue int) error {
 func checkMemory(bytes float64) error {
 	const spare = 64 << 20 // the heap grows by so much at a time
 	if limit, source := memory.Room(bytes, 0); bytes+spare > limit {
-		return fmt.Errorf("there is too little memory: reading on needs %s, but %s is %s: %w",
-			memory.Format(bytes+spare), source, memory.Format(limit), ErrTooLong)
+		return fmt.Errorf("%w: reading on needs %s, but %s is %s: %w",
+			memory.Err, memory.Format(bytes+spare), source, memory.Format(limit), ErrTooLong)
 	}
 	return nil
 }
