@@ -152,7 +152,7 @@ func (e *estimator) reportOutliers() {
 			"if the signal really is flat there, keep the outliers", n, len(s.all.rows))
 	}
 	if n := len(s.spikes); n > 0 {
-		e.warn("%d of the %d rows stand out as spikes, the first being row %d, and were left out; "+
+		e.warn("spikes were left out in %d of the %d rows, the first being row %d; "+
 			"if they are signal, keep the outliers", n, len(s.all.rows), s.all.rows[s.spikes[0]])
 	}
 }

@@ -18,19 +18,25 @@ func (e *estimator) searchSeries(ctx context.Context) error {
 	var earlier *estimate.Hypothesis
 	for round := 1; ; round++ {
 		h := e.hypothesis
+		reviews := e.screen != nil && round < tuning.OutlierRounds
+		var changed, minor bool
 		if next := e.problem.Resume(ctx, earlier); next != nil {
 			h.Release()
 			e.adopt(next)
 		} else {
 			e.adopt(h.Search(ctx, func(white *estimate.Hypothesis) {
-				e.adopt(white)
-				e.deepen(ctx, white.Searcher)
+				// A deep search of few samples would build a spike out of lines.
+				if e.adopt(white); reviews && !white.Long() && !white.Explained() {
+					changed, _ = e.screen.review(e)
+				}
+				if !changed {
+					e.deepen(ctx, white.Searcher)
+				}
 			}))
 		}
-		if e.screen == nil || round == tuning.OutlierRounds || round > 1 && e.data.Spent() > 1 || ended(ctx) {
-			return nil
+		if !changed && reviews && (round == 1 || e.data.Spent() < 1) && !ended(ctx) {
+			changed, minor = e.screen.review(e)
 		}
-		changed, minor := e.screen.review(e)
 		if !changed {
 			return nil
 		}

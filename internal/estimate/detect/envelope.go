@@ -142,7 +142,9 @@ func (e envelope) modulated(d *fit.Data, f *fit.Fit, r Run, share float64) bool 
 	var moves, grows bool
 	energies, weakest := d.Energies(f), math.Inf(1)
 	for _, i := range r.Lines {
-		moves, grows = moves || d.Moves(f.Lines[i]), grows || f.Lines[i].At[model.Decay] < 0
+		// A minor line that grows is more likely two that are not resolved, as the solar tides are in a month.
+		major := energies[i] > energies[r.Main]/4
+		moves, grows = moves || d.Moves(f.Lines[i]), grows || major && f.Lines[i].At[model.Decay] < 0
 		weakest = min(weakest, energies[i])
 	}
 	unevenness := e.unevenness()

@@ -12,7 +12,7 @@ import (
 // noise, but the residual collapses when most are in.
 func (s *Search) Unmask(ctx context.Context) {
 	// Evenly spaced lines are no more dispersed than noise, and a few samples are cheap to overfit.
-	if s.room(s.record.Best) <= 0 || !s.masked() && (s.Samples > tuning.FewSamples || s.explained()) {
+	if s.room(s.record.Best) <= 0 || !s.masked() && (s.Samples > tuning.FewSamples || s.Explained()) {
 		return
 	}
 	f := s.overfit(ctx, s.record.Best)
@@ -32,7 +32,7 @@ func (s *Search) masked() bool {
 	case !s.Long():
 		return s.Dispersion(best) > tuning.Dispersed
 	case s.FloorOf(best).Coloured(): // a dense comb looks coloured, but so does red noise, which is costly to overfit
-		return s.Samples <= 4*tuning.LongRecord && !s.explained()
+		return s.Samples <= 4*tuning.LongRecord && !s.Explained()
 	default:
 		return s.Dispersion(best) > tuning.VeryDispersed
 	}

@@ -140,8 +140,8 @@ func (s *Search) Best() *fit.Fit { return s.WithTrend(s.record.Best) }
 // Kept is Best without its trend, which stays valid after the data is released.
 func (s *Search) Kept() *fit.Fit { return s.record.Best }
 
-// explained reports whether the best fit leaves only a small part of the data.
-func (s *Search) explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
+// Explained reports whether the best fit leaves only a small part of the data.
+func (s *Search) Explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
 
 // finalEffort is less where the record has proved costly: it then leaves a fifth of a standard error in all.
 func (s *Search) finalEffort() tuning.Effort {

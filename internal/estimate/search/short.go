@@ -79,7 +79,7 @@ func (s *Search) sweep(ctx context.Context) {
 
 // lookahead is shorter where a missed line could hardly hide the others.
 func (s *Search) lookahead() int {
-	sparse := s.explained() && 2*len(s.record.Best.Lines) <= s.MostLines()
+	sparse := s.Explained() && 2*len(s.record.Best.Lines) <= s.MostLines()
 	if s.Samples > tuning.FewSamples || s.Snapshots >= s.Samples || sparse {
 		return tuning.Lookahead
 	}
@@ -96,10 +96,10 @@ func (s *Search) Crowded(noiseKnown bool) bool {
 		return false
 	case noiseKnown:
 		return m <= 2*few && s.Exceeds(best, s.NoiseStd)
-	case 2*len(best.Lines) > s.MostLines() || !s.explained() && s.Dispersion(best) > tuning.VeryDispersed:
+	case 2*len(best.Lines) > s.MostLines() || !s.Explained() && s.Dispersion(best) > tuning.VeryDispersed:
 		return m <= 2*few
 	}
-	return !s.explained() && (m <= few/2 || s.Fill < 0.9 && m <= few)
+	return !s.Explained() && (m <= few/2 || s.Fill < 0.9 && m <= few)
 }
 
 // crowd is the number of lines that a search of crowded data goes up to.
