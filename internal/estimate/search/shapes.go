@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -109,7 +108,10 @@ func (s *Search) simplified(ctx context.Context, f *fit.Fit) *fit.Fit {
 	for _, run := range detect.Runs(s.Data, f) {
 		if lines, _ := f.Pick(run); len(run) >= tuning.LeastRun && s.optionalParams(lines) > 0 {
 			if starts := s.asOneTone(f, detect.Describe(s.Data, f, run)); starts != nil {
-				return cmp.Or(s.firstBetter(ctx, f, starts), f)
+				if next := s.firstBetter(ctx, f, starts); next != nil {
+					return s.prune(ctx, next)
+				}
+				break
 			}
 		}
 	}

@@ -18,7 +18,7 @@ func TestPolynomialsAreOrthonormalAndExtrapolate(t *testing.T) {
 	floats.AddConst(-1000, times)
 	for _, terms := range []int{4, trend.MaxTerms} {
 		p := trend.NewPolynomials(times, terms)
-		cubic := func(t float64) complex128 { return complex(1+t/100-math.Pow(t/500, 3), t*t/1e6) }
+		cubic := func(t float64) complex128 { return complex(1+t/100-t*t*t/1e8, t*t/1e6) }
 		var values, shares []complex128
 		for _, time := range times {
 			values = append(values, cubic(time))
