@@ -1,7 +1,6 @@
 package trend_test
 
 import (
-	"math"
 	"math/cmplx"
 	"slices"
 	"testing"
