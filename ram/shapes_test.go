@@ -35,7 +35,8 @@ func tonesOf(result *ram.Result) []ram.Line {
 func agrees(lines []ram.Line, tones []simulate.Tone, errors, slack float64) bool {
 	return slices.EqualFunc(lines, tones, func(l ram.Line, tone simulate.Tone) bool {
 		near := func(got, want, stderr float64) bool { return math.Abs(got-want) <= errors*stderr+slack }
-		return near(l.Frequency, tone.Frequency, l.FrequencyStderr) && near(l.Amplitude, tone.Amplitude, l.AmplitudeStderr) &&
+		return near(l.Frequency, tone.Frequency, l.FrequencyStderr) &&
+			near(l.Amplitude, tone.Amplitude, l.AmplitudeStderr) &&
 			near(l.Decay, tone.Decay, l.DecayStderr) && near(l.Drift, tone.Drift, l.DriftStderr) &&
 			(l.Decay == 0) == (tone.Decay == 0) && (l.Drift == 0) == (tone.Drift == 0)
 	})
@@ -59,20 +60,24 @@ func TestModesAndChirpsAreSingleLines(t *testing.T) {
 		"chirp":     simulate.Chirp,
 		"real, with a pure decay": func(rng *rand.Rand) *simulate.Series {
 			s := simulate.NewSeries(200, true, 0.01,
-				simulate.Tone{Amplitude: 2, Decay: 0.03}, simulate.Tone{Frequency: 0.2, Amplitude: 1, Phase: 1, Decay: -0.004})
+				simulate.Tone{Amplitude: 2, Decay: 0.03},
+				simulate.Tone{Frequency: 0.2, Amplitude: 1, Phase: 1, Decay: -0.004})
 			s.Offset = 1
 			return s.Observe(rng)
 		},
 		"short-lived beside steady": func(rng *rand.Rand) *simulate.Series {
 			return simulate.NewSeries(4000, true, 0.1,
-				simulate.Tone{Frequency: 0.1, Amplitude: 1}, simulate.Tone{Frequency: 0.3, Amplitude: 0.5, Decay: 0.03}).Observe(rng)
+				simulate.Tone{Frequency: 0.1, Amplitude: 1},
+				simulate.Tone{Frequency: 0.3, Amplitude: 0.5, Decay: 0.03}).Observe(rng)
 		},
 		"a sweep of 60 bins": func(rng *rand.Rand) *simulate.Series {
-			return simulate.NewSeries(400, true, 0.1, simulate.Tone{Frequency: 0.3, Amplitude: 1, Drift: -60.0 / 400 / 400}).
+			return simulate.NewSeries(400, true, 0.1,
+				simulate.Tone{Frequency: 0.3, Amplitude: 1, Drift: -60.0 / 400 / 400}).
 				Observe(rng)
 		},
 		"a drift across half the rate": func(rng *rand.Rand) *simulate.Series {
-			return simulate.NewSeries(200, false, 0.1, simulate.Tone{Frequency: 0.497, Amplitude: 1, Drift: 1e-4}).Observe(rng)
+			return simulate.NewSeries(200, false, 0.1,
+				simulate.Tone{Frequency: 0.497, Amplitude: 1, Drift: 1e-4}).Observe(rng)
 		},
 		"uneven, with errors": func(rng *rand.Rand) *simulate.Series {
 			s := simulate.UnequalErrors(rng)
@@ -90,7 +95,10 @@ func TestSteadyLinesStaySteady(t *testing.T) {
 	t.Parallel()
 	moved := count(runs, func(rng *rand.Rand) bool {
 		lines := estimateRecord(t, simulate.ClosePair(rng, 64, 30, 5, 0.1), ram.Settings{}).Lines
-		return slices.ContainsFunc(lines, func(l ram.Line) bool { return l.Decay != 0 || l.Drift != 0 || !math.IsNaN(l.Q) })
+		return slices.ContainsFunc(lines, func(l ram.Line) bool {
+			return l.Decay != 0 || l.Drift != 0 ||
+				!math.IsNaN(l.Q)
+		})
 	})
 	if moved > runs/50 {
 		t.Errorf("a decay or a drift in %d of %d records", moved, runs)
@@ -111,7 +119,8 @@ func TestShapesCountFromPositionZeroInTheUnitOfTheRate(t *testing.T) {
 		})
 		for _, model := range []ram.LineModel{ram.AutoModel, ram.Drifting} {
 			result := estimate(t, late, ram.Settings{Rate: rate, Model: model, KeepSignal: true})
-			want := []simulate.Tone{{Frequency: 0.12 * rate, Amplitude: 2, Decay: 0.01 * rate, Drift: 1e-4 * rate * rate}}
+			want := []simulate.Tone{{Frequency: 0.12 * rate, Amplitude: 2, Decay: 0.01 * rate,
+				Drift: 1e-4 * rate * rate}}
 			if !agrees(result.Lines, want, 0, 1e-8) || math.Abs(result.Lines[0].Phase-0.7) > 1e-8 ||
 				math.Abs(result.Lines[0].Q-12*math.Pi) > 1e-6 || relativeError(result.Signal, whole.Data()) > 1e-16 {
 				t.Errorf("real %v, %s: got %+v", isReal, model, result.Lines)
@@ -125,7 +134,8 @@ func TestChannelsShareTheirModes(t *testing.T) {
 	shapes := simulate.Amplitudes(rng, 2, 6, simulate.Normal)
 	y := mapped(mat.NewCDense(120, 6, nil), func(n, l int, _ complex128) complex128 {
 		t := complex(float64(n), 0)
-		return shapes.At(0, l)*cmplx.Exp((1i-0.02)*t) + shapes.At(1, l)*cmplx.Exp((1.05i-0.04)*t) + 0.02*simulate.Normal(rng)
+		return shapes.At(0, l)*cmplx.Exp((1i-0.02)*t) + shapes.At(1, l)*cmplx.Exp((1.05i-0.04)*t) +
+			0.02*simulate.Normal(rng)
 	})
 	lines := estimate(t, y, ram.Settings{}).Lines
 	if len(lines) != 2 || math.Abs(lines[0].Decay-0.02) > 1e-3 || math.Abs(lines[1].Decay-0.04) > 2e-3 {
@@ -160,7 +170,8 @@ func TestForcedModelsHoldForEveryLine(t *testing.T) {
 					return l.Amplitude > 10 && result.NoiseStd > 0 || l.Decay != 0 || l.Drift != 0
 				})
 				if wrong || !warns(result, "damped or drifting") {
-					t.Errorf("N = %d, noise %v, %+v: got %+v and the warnings %q", n, noise, tone, result.Lines, result.Warnings)
+					t.Errorf("N = %d, noise %v, %+v: got %+v and the warnings %q", n, noise, tone, result.Lines,
+						result.Warnings)
 				}
 			}
 		}

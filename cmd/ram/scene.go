@@ -47,7 +47,8 @@ func (s *scene) addFlags(f *pflag.FlagSet) {
 	f.Float64SliceVar(&s.amplitudes, "amplitudes", nil, "a `LIST` with one for each line, or one for all (default 1)")
 	f.Float64SliceVar(&s.phases, "phases", nil, "in radians in the first snapshot, a `LIST` likewise (default: random)")
 	f.Float64SliceVar(&s.decays, "decays", nil, "each envelope is exp(-decay*t), a `LIST` likewise (default 0)")
-	f.Float64SliceVar(&s.drifts, "drifts", nil, "the frequency at t is frequency + drift*t, a `LIST` likewise (default 0)")
+	f.Float64SliceVar(&s.drifts, "drifts", nil,
+		"the frequency at t is frequency + drift*t, a `LIST` likewise (default 0)")
 	f.IntVar(&s.length, "length", 64, "the grid has `N` points")
 	f.IntVar(&s.observed, "observed", 0, "keep `M` rows at random (default: all)")
 	f.StringVar(&s.indexList, "indices", "", "or keep this `LIST` of rows, such as 0,1,4-7")

@@ -27,7 +27,8 @@ func (s *scene) checkShapes() error {
 		}
 		outside := func(v float64) bool { return !(v >= list.least && v <= list.most) || math.IsInf(v, 0) }
 		if at := slices.IndexFunc(list.values, outside); at >= 0 {
-			return fmt.Errorf("--%s has %g; give values from %g to %g", list.flag, list.values[at], list.least, list.most)
+			return fmt.Errorf("--%s has %g; give values from %g to %g", list.flag, list.values[at], list.least,
+				list.most)
 		}
 	}
 	return nil

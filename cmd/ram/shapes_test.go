@@ -25,22 +25,26 @@ func modes(t *testing.T, args ...string) []mode {
 
 // within returns the lines that are so near a frequency.
 func within(lines []mode, frequency, distance float64) []mode {
-	return slices.DeleteFunc(slices.Clone(lines), func(l mode) bool { return math.Abs(l.Frequency-frequency) > distance })
+	return slices.DeleteFunc(slices.Clone(lines),
+		func(l mode) bool { return math.Abs(l.Frequency-frequency) > distance })
 }
 
 func TestSimulatedDecayAndDriftAreFoundAndExtrapolated(t *testing.T) {
 	folder := t.TempDir()
-	data, filled, picture := filepath.Join(folder, "a.csv"), filepath.Join(folder, "b.npy"), filepath.Join(folder, "c.svg")
+	data, filled, picture := filepath.Join(folder, "a.csv"), filepath.Join(folder, "b.npy"),
+		filepath.Join(folder, "c.svg")
 	truth := modes(t, strings.Fields("simulate --rate 100 --length 150 --observed 100 --noise-std 0 "+
 		"--frequencies -20,11 --phases 1 --decays 2,0 --drifts 0,1.5 -o "+data)...)
-	want := []mode{{Frequency: -20, Amplitude: 1, Phase: 1, Decay: 2}, {Frequency: 11, Amplitude: 1, Phase: 1, Drift: 1.5}}
+	want := []mode{{Frequency: -20, Amplitude: 1, Phase: 1, Decay: 2},
+		{Frequency: 11, Amplitude: 1, Phase: 1, Drift: 1.5}}
 	table := expect(t, 0, "estimate", data, "--length", "200", "--fill", filled, "--plot", picture).out
 	mentions(t, table, "decay (1/unit)", "drift (1/unit²)", "No pass certifies")
 	mentions(t, contents(t, picture), "width or sweep")
 	for _, lines := range [][]mode{truth, modes(t, "estimate", data)} {
 		for k, l := range lines {
 			w := want[k]
-			near(t, []float64{l.Frequency, l.Amplitude, l.Phase, l.Decay, l.Drift}, 1e-9, w.Frequency, 1, 1, w.Decay, w.Drift)
+			near(t, []float64{l.Frequency, l.Amplitude, l.Phase, l.Decay, l.Drift}, 1e-9, w.Frequency, 1, 1, w.Decay,
+				w.Drift)
 		}
 		near(t, []float64{float64(len(lines))}, 0, 2)
 	}
@@ -89,7 +93,8 @@ func TestTheTableFoldsAnEnvelopeUnderItsTone(t *testing.T) {
 func TestTheReportSaysWhatThePassesCertify(t *testing.T) {
 	for flags, want := range map[string]bool{"--decays 0,0.03": true, "--decays 0": false} {
 		path, _ := simulated(t, "a.npy", "--frequencies 0.1,0.3 "+flags)
-		if out := expect(t, 0, "estimate", path).out; strings.Contains(out, "The passes hold only steady lines") != want {
+		out := expect(t, 0, "estimate", path).out
+		if strings.Contains(out, "The passes hold only steady lines") != want {
 			t.Errorf("%s gives:\n%s", flags, out)
 		}
 	}

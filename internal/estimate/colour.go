@@ -55,8 +55,9 @@ func (h *Hypothesis) walkPrice() float64 {
 // suffices reports whether coloured noise beats white, and leaves no sign of lines that mask each other. In many
 // samples, a floor that is not level makes the residual dispersed without them.
 func (h *Hypothesis) suffices(white *Hypothesis) bool {
+	best := h.Best()
 	return h.evidence() < white.evidence() && h.Samples > tuning.FewSamples &&
-		(h.Dispersion(h.Best()) < tuning.VeryDispersed || h.Samples >= tuning.ManySamples && h.FloorOf(h.Best()).Coloured())
+		(h.Dispersion(best) < tuning.VeryDispersed || h.Samples >= tuning.ManySamples && h.FloorOf(best).Coloured())
 }
 
 // screen reports whether coloured noise promises a share of its price, and below what frequency it would then

@@ -89,7 +89,8 @@ func TestAParabolaIsTheTrendAndNoLine(t *testing.T) {
 
 func TestABandListsItsOwnLinesAndFitsTheRest(t *testing.T) {
 	p := problem(simulate.NewSeries(128, false, 0.1,
-		simulate.Tone{Frequency: -0.2, Amplitude: 5}, simulate.Tone{Frequency: 0.1, Amplitude: 1}).Observe(simulate.NewRand(1)))
+		simulate.Tone{Frequency: -0.2, Amplitude: 5},
+		simulate.Tone{Frequency: 0.1, Amplitude: 1}).Observe(simulate.NewRand(1)))
 	p.Band, p.Test.Lines = func(f float64) bool { return f > 0 }, 1
 	if _, f, lines := solve(t, p); len(lines) != 1 || math.Abs(lines[0].At[0]-0.1) > 1e-3 || f.NoiseStd > 0.12 {
 		t.Errorf("got %v in noise of %v", lines, f.NoiseStd)

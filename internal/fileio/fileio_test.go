@@ -28,7 +28,8 @@ func TestAFileIsReplacedWholeOrNotAtAll(t *testing.T) {
 		t.Helper()
 		got, _ := os.ReadFile("data")
 		entries, _ := os.ReadDir(".")
-		if info, err := os.Stat("data"); err != nil || string(got) != want || len(entries) != 2 || info.Mode() != 0o600 {
+		if info, err := os.Stat("data"); err != nil || string(got) != want || len(entries) != 2 ||
+			info.Mode() != 0o600 {
 			t.Fatalf("the file holds %q among %v, want %q (%v)", got, entries, want, err)
 		}
 	}

@@ -94,7 +94,8 @@ func (s *Series) Bound() []Tone {
 	var slopes []func(t float64) complex128
 	for k, tone := range s.Tones {
 		add := func(place *float64, factor func(t float64) complex128) {
-			places, slopes = append(places, place), append(slopes, func(t float64) complex128 { return factor(t) * tone.At(t) })
+			places, slopes = append(places, place),
+				append(slopes, func(t float64) complex128 { return factor(t) * tone.At(t) })
 		}
 		add(&bounds[k].Amplitude, func(float64) complex128 { return complex(1/tone.Amplitude, 0) })
 		add(&bounds[k].Phase, func(float64) complex128 { return 1i })

@@ -78,7 +78,8 @@ func dampedTrials() []seriesTrial {
 	steady := []seriesFigure{seriesShare("any decay or drift", seriesRun.anyMoves, report.AtMost(0.02))}
 	all := []seriesTrial{
 		{name: "a ring-down", draw: ringDown(256, 0.05), figures: []seriesFigure{
-			justTheTrueLines(0.97), frequency.worstOverBound(near), decay.worstOverBound(near), decay.within(0, noTarget),
+			justTheTrueLines(0.97), frequency.worstOverBound(near), decay.worstOverBound(near),
+			decay.within(0, noTarget),
 		}},
 		{name: "half of its samples", draw: ringDown(128, 0.05), figures: []seriesFigure{
 			justTheTrueLines(0.93), frequency.worstOverBound(noTarget), decay.worstOverBound(noTarget),
@@ -87,12 +88,14 @@ func dampedTrials() []seriesTrial {
 			seriesShare("exact to 1e-9", seriesRun.exact, report.AtLeast(1)),
 		}},
 		{name: "a drift of three bins", draw: simulate.Chirp, figures: []seriesFigure{
-			justTheTrueLines(0.95), frequency.worstOverBound(near), drift.worstOverBound(near), drift.within(0, noTarget),
+			justTheTrueLines(0.95), frequency.worstOverBound(near), drift.worstOverBound(near),
+			drift.within(0, noTarget),
 		}},
 		{name: "steady, N=64 M=30 K=5", draw: steadyPair(64, 30, 5), figures: steady},
 		{name: "steady, N=1024 M=512 K=8", draw: steadyPair(1024, 512, 8), figures: steady},
 		{name: "a steady multiplet", draw: simulate.Multiplet, figures: append(slices.Clone(steady),
-			seriesShare("taken for an envelope", func(r seriesRun) bool { return r.ownLines() < len(r.lines) }, noTarget))},
+			seriesShare("taken for an envelope", func(r seriesRun) bool { return r.ownLines() < len(r.lines) },
+				noTarget))},
 	}
 	one := seriesShare("one line in its own right", func(r seriesRun) bool { return r.ownLines() == 1 }, noTarget)
 	for _, e := range simulate.Envelopes {

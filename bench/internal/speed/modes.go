@@ -115,7 +115,8 @@ func tabulateModes(table *report.Table, name string, draws []*simulate.Series, a
 	var seconds, ratios, counts []report.Measure
 	right := 0.0
 	for i, a := range answers {
-		seconds, ratios = append(seconds, report.Exact(a.Seconds)), append(ratios, report.Exact(a.Seconds/ours[i].Seconds))
+		seconds, ratios = append(seconds, report.Exact(a.Seconds)),
+			append(ratios, report.Exact(a.Seconds/ours[i].Seconds))
 		if counts = append(counts, report.Exact(float64(len(a.Tones)))); len(a.Tones) == len(draws[i].Tones) {
 			right++
 		}

@@ -46,7 +46,8 @@ func TestNoisePassesAtTheFalseAlarmRate(t *testing.T) {
 				d.Release()
 			}
 			if share := passed / draws; share < 0.6*rate || share > 1.3*rate || disagreed > 0 {
-				t.Errorf("real %v, noise %v: %v pass, want %v; the score disagrees on %d", isReal, known, share, rate, disagreed)
+				t.Errorf("real %v, noise %v: %v pass, want %v; the score disagrees on %d", isReal, known, share, rate,
+					disagreed)
 			}
 		}
 	}
@@ -56,12 +57,14 @@ func TestASteadyLinePassesForDampedAtItsShareOfTheRate(t *testing.T) {
 	const draws, rate = 2000, 0.9
 	passed := 0.0
 	for seed := range uint64(draws) {
-		s := simulate.NewSeries(32, false, 0.1, simulate.Tone{Frequency: 0.2, Amplitude: 1}).Observe(simulate.NewRand(seed))
+		s := simulate.NewSeries(32, false, 0.1,
+			simulate.Tone{Frequency: 0.2, Amplitude: 1}).Observe(simulate.NewRand(seed))
 		d := detect.New(data(s), detect.Test{FalseAlarm: rate})
 		line := d.Line(model.Point{0.2})
 		steady := d.Fit(t.Context(), []model.Line{line}, tuning.Tight)
 		line.Free |= 1 << model.Decay
-		if f := d.Fit(t.Context(), []model.Line{line}, tuning.Tight); steady.Energy-f.Energy > d.ParamThreshold(f, line) {
+		f := d.Fit(t.Context(), []model.Line{line}, tuning.Tight)
+		if steady.Energy-f.Energy > d.ParamThreshold(f, line) {
 			passed++
 		}
 		d.Release()
@@ -77,7 +80,8 @@ func TestARunIsModulatedOnlyIfItsLinesAreInStep(t *testing.T) {
 	for want, phases := range map[bool][]float64{true: {0, 0, 0, 0, 0}, false: {1, 2, 0, -0.4, 3}} {
 		s := simulate.NewSeries(256, false, 0.01, simulate.Tone{Frequency: -0.3, Amplitude: 1})
 		for k, amplitude := range bessel {
-			s.Tones = append(s.Tones, simulate.Tone{Frequency: 0.1 + float64(2*k)/256, Amplitude: amplitude, Phase: phases[k]})
+			s.Tones = append(s.Tones, simulate.Tone{Frequency: 0.1 + float64(2*k)/256, Amplitude: amplitude,
+				Phase: phases[k]})
 		}
 		d := data(s.Observe(simulate.NewRand(1)))
 		var lines []model.Line

@@ -111,7 +111,8 @@ func TestWhitenerIsTheInverseCholeskyFactor(t *testing.T) {
 func TestLikelihoodRecoversAWalk(t *testing.T) {
 	const m, variance, time = 4000, 9.0, 10.0
 	rng, keep := simulate.NewRand(1), math.Exp(-1/time)
-	l := noise.Likelihood{Sampling: noise.Sampling{Times: floats.Span(make([]float64, m), 0, m-1)}, Copies: 1, Offset: true}
+	l := noise.Likelihood{Sampling: noise.Sampling{Times: floats.Span(make([]float64, m), 0, m-1)}, Copies: 1,
+		Offset: true}
 	var walk float64
 	for range m {
 		walk = keep*walk + math.Sqrt(variance*(1-keep*keep))*rng.NormFloat64()

@@ -15,7 +15,8 @@ import (
 )
 
 func detector(length int) *outlier.Detector {
-	return &outlier.Detector{Model: grid.New(length, simulate.NewSeries(length, true, 0).Indices()), Channels: 1, Real: true}
+	return &outlier.Detector{Model: grid.New(length, simulate.NewSeries(length, true, 0).Indices()), Channels: 1,
+		Real: true}
 }
 
 func whiteNoise(seed uint64, length int) []complex128 {
@@ -65,7 +66,8 @@ func TestASpikeStandsOutOfAWalkThatIsLarger(t *testing.T) {
 }
 
 func TestLimitsListTheClippedSamples(t *testing.T) {
-	s := simulate.NewSeries(300, true, 0.01, simulate.Tone{Frequency: 0.0213, Amplitude: 1}).Observe(simulate.NewRand(1))
+	s := simulate.NewSeries(300, true, 0.01, simulate.Tone{Frequency: 0.0213,
+		Amplitude: 1}).Observe(simulate.NewRand(1))
 	whole := slices.Clone(s.Values)
 	if got := outlier.Limits(whole, true); got != nil {
 		t.Errorf("a whole sine has the limits %v", got)

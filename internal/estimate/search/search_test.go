@@ -20,7 +20,8 @@ import (
 )
 
 func newSearch(s *simulate.Series, length int, test detect.Test) *search.Search {
-	return search.New(fit.NewData(fit.Samples{Model: grid.New(length, s.Indices()), Values: s.Values, Snapshots: 1}), test)
+	return search.New(fit.NewData(fit.Samples{Model: grid.New(length, s.Indices()), Values: s.Values, Snapshots: 1}),
+		test)
 }
 
 func run(ctx context.Context, s *search.Search) *fit.Fit {
@@ -61,7 +62,8 @@ func TestShortAndLongRecordsGiveJustTheirLines(t *testing.T) {
 			r := simulate.ClosePair(simulate.NewRand(seed), length, length/2, 5, 0.02)
 			s := &simulate.Series{Times: modeltest.Times(r.Indices), Values: r.Data.RawCMatrix().Data}
 			found := model.Frequencies(nil, run(t.Context(), newSearch(s, length, detect.Test{FalseAlarm: 0.01})).Lines)
-			if len(found) == 5 && floats.Norm(simulate.Errors(r.Frequencies, found), math.Inf(1)) < 0.1/float64(length) {
+			if len(found) == 5 && floats.Norm(simulate.Errors(r.Frequencies, found),
+				math.Inf(1)) < 0.1/float64(length) {
 				right++
 			}
 		}
@@ -72,7 +74,8 @@ func TestShortAndLongRecordsGiveJustTheirLines(t *testing.T) {
 }
 
 func TestAHeldLineStaysThoughItIsAbsent(t *testing.T) {
-	series := simulate.NewSeries(100, false, 0.1, simulate.Tone{Frequency: 0.2, Amplitude: 1}).Observe(simulate.NewRand(1))
+	series := simulate.NewSeries(100, false, 0.1,
+		simulate.Tone{Frequency: 0.2, Amplitude: 1}).Observe(simulate.NewRand(1))
 	s, held := newSearch(series, 100, detect.Test{FalseAlarm: 0.01}), model.Line{At: model.Point{-0.3}, Held: true}
 	s.Start(t.Context(), []model.Line{held})
 	f := run(t.Context(), s)

@@ -75,7 +75,8 @@ func (s *Search) enrichments(f *fit.Fit) []start {
 // plainer returns a line of a fit without each optional parameter that is doubtful by Wald's test.
 func (s *Search) plainer(f *fit.Fit, i int) (lines []model.Line) {
 	for p := range model.MaxParams {
-		if line := f.Lines[i]; s.Optional.Has(p) && line.Free.Has(p) && f.Gains[i][p] < tuning.Marginal*s.ParamThreshold(f, line) {
+		line := f.Lines[i]
+		if (s.Optional & line.Free).Has(p) && f.Gains[i][p] < tuning.Marginal*s.ParamThreshold(f, line) {
 			line.At[p], line.Free = 0, line.Free&^(1<<p)
 			lines = append(lines, line)
 		}
@@ -193,7 +194,8 @@ func (s *Search) asModes(f *fit.Fit, r detect.Run) (starts []start) {
 	for _, n := range fit.Ranked(len(lines), func(n int) float64 { return energies[r.Lines[n]] }) {
 		at := s.Move(model.Point{lines[n].At[model.Frequency]}, model.Point{model.Decay: r.Tone[model.Decay]})
 		modes = append(modes, model.Line{At: at, Free: s.Scanned() | s.Forced | 1<<model.Decay})
-		if count := len(modes); count > 1 && (count < len(lines) && (count == 2 || count == len(lines)-1) || count == len(lines) && drifts) {
+		count, all := len(modes), len(lines)
+		if count > 1 && (count < all && (count == 2 || count == all-1) || count == all && drifts) {
 			starts = append(starts, replacing(f, r.Lines, modes...))
 		}
 	}

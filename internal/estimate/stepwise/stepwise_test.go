@@ -61,7 +61,8 @@ func TestSweepReplacesATermThatLookedBestAlone(t *testing.T) {
 
 func TestOnlyAClearFallCountsAsAnImprovement(t *testing.T) {
 	r := stepwise.Record[int]{Best: 1, Score: 10}
-	if r.Offer(2, 11, 1) || r.Best != 1 || r.Offer(3, 9.5, 1) || r.Best != 3 || !r.Offer(4, 8, 1) || r.Improvements != 1 {
+	if r.Offer(2, 11, 1) || r.Best != 1 || r.Offer(3, 9.5, 1) || r.Best != 3 || !r.Offer(4, 8, 1) ||
+		r.Improvements != 1 {
 		t.Errorf("got %+v", r)
 	}
 }

@@ -50,7 +50,8 @@ func TestOffsetsGiveGroupsLevelsWhoseMeanIsZero(t *testing.T) {
 	for i, want := range []complex128{-1, 5, 5, -13, -1, 5} {
 		fitted := c[0]*columns[i] + c[1]*columns[len(groups)+i]
 		if cmplx.Abs(fitted-want) > 1e-12 || cmplx.Abs(o.At(groups[i], c)-want) > 1e-12 {
-			t.Errorf("sample %d has %v by the columns and %v by its group, want %v", i, fitted, o.At(groups[i], c), want)
+			t.Errorf("sample %d has %v by the columns and %v by its group, want %v", i, fitted, o.At(groups[i], c),
+				want)
 		}
 	}
 }

@@ -50,7 +50,8 @@ func TestStepsAndVariancesAreThoseOfTheInverse(t *testing.T) {
 			}
 			if math.Abs(s.Variance(i)*scale*scale-inverse.At(i, i)) > 1e-12 ||
 				math.Abs(s.Covariance(0, i)*scales[0]*scale-inverse.At(0, i)) > 1e-12 {
-				t.Errorf("damping %v: got the variance %v and the covariance %v", damping, s.Variance(i), s.Covariance(0, i))
+				t.Errorf("damping %v: got the variance %v and the covariance %v", damping, s.Variance(i),
+					s.Covariance(0, i))
 			}
 		}
 	}

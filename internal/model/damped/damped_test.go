@@ -30,7 +30,8 @@ func conformance(m model.Series, scales []float64, moving int) modeltest.Case {
 	c.Line = func(rng *rand.Rand) model.Line {
 		line := steady(rng)
 		if drawn++; drawn%6 < moving {
-			line.At[model.Decay], line.At[model.Drift] = 0.06*rng.Float64()-0.01, float64(drawn%2)*1e-3*rng.NormFloat64()
+			line.At[model.Decay], line.At[model.Drift] = 0.06*rng.Float64()-0.01,
+				float64(drawn%2)*1e-3*rng.NormFloat64()
 		}
 		return m.Shape().Line(line.At)
 	}
@@ -47,7 +48,8 @@ func conformance(m model.Series, scales []float64, moving int) modeltest.Case {
 
 func TestConformance(t *testing.T) {
 	rng := simulate.NewRand(1)
-	gappy, uneven := grid.New(140, simulate.Indices(rng, 140, 80)), scattered.New(simulate.UnevenTimes(rng, 80, 100), -1, 1)
+	gappy, uneven := grid.New(140, simulate.Indices(rng, 140, 80)),
+		scattered.New(simulate.UnevenTimes(rng, 80, 100), -1, 1)
 	scales := slices.Repeat([]float64{math.Sqrt(0.2), math.Sqrt(1.8)}, 40)
 	for _, moving := range []int{0, 2, 4, 6} {
 		for name, c := range map[string]modeltest.Case{

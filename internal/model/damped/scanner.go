@@ -81,7 +81,7 @@ func (s *scanner) largest(n int) (energy float64) {
 	return energy
 }
 
-// cut sets the values to the first n samples of each snapshot, times their scales, and returns those scales' mean square.
+// cut sets the values to the first n samples of each snapshot, times their scales, and returns their mean square.
 func (s *scanner) cut(n int) float64 {
 	scales := s.model.scales
 	s.values = s.values[:0]

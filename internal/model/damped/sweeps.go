@@ -23,7 +23,8 @@ func (s *scanner) sweeps(dst []model.Peak) []model.Peak {
 	tones := s.highest(2, 2*math.Log(m.shape.Bins)*vec.Energy(s.values)/float64(len(times)))
 	for _, tone := range tones { // real data has one of each sign
 		drift := tone.At[model.Frequency] / lag
-		if math.Abs(tone.At[model.Frequency])*m.shape.Aperture[model.Frequency] < 1 || math.Abs(drift) > m.most[model.Drift] {
+		if math.Abs(tone.At[model.Frequency])*m.shape.Aperture[model.Frequency] < 1 ||
+			math.Abs(drift) > m.most[model.Drift] {
 			continue
 		}
 		s.values = vec.Resize(s.values, len(s.samples))

@@ -72,7 +72,8 @@ func Lines(e Estimate, labels Labels) *Figure {
 	if e.IsArray {
 		whole, noun = span{-90, 90}, "source"
 	}
-	f := &Figure{title: labels.Title, rowHeight: 3.8 * vg.Inch, legend: []entry{{noun + "s, with two standard errors either way", lines}}}
+	f := &Figure{title: labels.Title, rowHeight: 3.8 * vg.Inch,
+		legend: []entry{{noun + "s, with two standard errors either way", lines}}}
 	if len(aliases.points) > 0 {
 		f.legend = append(f.legend, entry{"aliases", aliases})
 	}
@@ -84,7 +85,8 @@ func Lines(e Estimate, labels Labels) *Figure {
 		f.legend = append(f.legend, entry{"a tone's envelope", envelopes})
 	}
 	addPanel := func(x span, behind curve) *plot.Plot {
-		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, behind, lines), behind, widths, envelopes, aliases, lines)
+		p := newPanel(labels.Frequency, "amplitude (dB)", x, levels(x, behind, lines), behind, widths, envelopes,
+			aliases, lines)
 		f.panels = append(f.panels, []*plot.Plot{p})
 		return p
 	}
@@ -167,7 +169,8 @@ func (e Estimate) marks() (lines, aliases marks) {
 			continue
 		}
 		bar := errorBar(l.Amplitude, l.AmplitudeStderr)
-		lines.points = append(lines.points, mark{x, decibels(l.Amplitude), errorBar(x, stderr), span{decibels(max(bar.low, 0)), decibels(bar.high)}})
+		lines.points = append(lines.points, mark{x, decibels(l.Amplitude), errorBar(x, stderr),
+			span{decibels(max(bar.low, 0)), decibels(bar.high)}})
 		for _, alias := range l.Aliases {
 			aliases.points = append(aliases.points, point(alias, decibels(l.Amplitude)))
 		}
@@ -235,7 +238,8 @@ func (e Estimate) focus(points []mark, bin float64) (band span, isPair bool) {
 	band, closest := emptySpan.with(e.cycles(strong[0].x)), 2*bin
 	for i, a := range strong {
 		for _, b := range strong[:i] {
-			if pair := emptySpan.with(e.cycles(a.x), e.cycles(b.x)); pair.width() < closest && a.y > strong[0].y-strongRange {
+			pair := emptySpan.with(e.cycles(a.x), e.cycles(b.x))
+			if pair.width() < closest && a.y > strong[0].y-strongRange {
 				band, closest, isPair = pair, pair.width(), true
 			}
 		}
@@ -248,7 +252,8 @@ func levels(x span, background curve, lines marks) span {
 	const leastRange, mostRange = 30, 120
 	y := emptySpan
 	if len(background) > 0 {
-		sorted := slices.SortedFunc(slices.Values(background), func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })
+		sorted := slices.SortedFunc(slices.Values(background),
+			func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })
 		top := sorted[len(sorted)-1].Y
 		y = y.with(top, max(sorted[len(sorted)/8].Y, top-mostRange))
 	}

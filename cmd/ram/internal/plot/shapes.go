@@ -40,7 +40,8 @@ func (e Estimate) widths() (w widths) {
 	for _, l := range e.Result.Lines {
 		if (l.Decay != 0 || l.Drift != 0) && !DescribesEnvelope(l) {
 			sweep, half := emptySpan.with(l.Frequency, l.Frequency+l.Drift*last), math.Abs(l.Decay)/(2*math.Pi)
-			w = append(w, mark{x: l.Frequency, y: decibels(l.Amplitude), across: span{sweep.low - half, sweep.high + half}})
+			w = append(w, mark{x: l.Frequency, y: decibels(l.Amplitude),
+				across: span{sweep.low - half, sweep.high + half}})
 		}
 	}
 	return w

@@ -58,7 +58,8 @@ func (t *Track) Add(time float64, result *ram.Result) {
 		if !isOffset && (strongest < 0 || decibels(l.Amplitude) > t.points[strongest].level) {
 			strongest = len(t.points)
 		}
-		t.points = append(t.points, trackPoint{frame: frame, time: time, value: value, stderr: stderr, level: decibels(l.Amplitude)})
+		t.points = append(t.points, trackPoint{frame: frame, time: time, value: value, stderr: stderr,
+			level: decibels(l.Amplitude)})
 	}
 	if strongest >= 0 {
 		t.points[strongest].strongest = true
