@@ -26,8 +26,8 @@ const (
 // step grows with the data. So a large estimate runs on another goroutine, and on its own copy of the caller's data. If
 // it overstays its grace, it is left to end by itself, and the result is the last draft that it made.
 func (e *estimator) supervise(ctx context.Context) error {
-	if _, cols := e.matrix.Dims(); ctx.Done() == nil || e.isArray || e.inBand != nil ||
-		e.Times == nil && e.length*cols < supervisedValues {
+	small := e.Times == nil && e.length*min(e.snapshots, len(e.rows)) < supervisedValues
+	if ctx.Done() == nil || e.isArray || e.inBand != nil || small {
 		return e.estimateWhole(ctx)
 	}
 	worker, err := e.detach(ctx)
