@@ -18,6 +18,15 @@ func RowEnergy(x []complex128, k, stride int) (sum float64) {
 func Snapshots(dst []complex128, a mat.CMatrix) []complex128 {
 	rows, cols := a.Dims()
 	dst = vec.Resize(dst, rows*cols)
+	if dense, ok := a.(*mat.CDense); ok {
+		raw := dense.RawCMatrix()
+		for l := range cols {
+			for i := range dst[l*rows:][:rows] {
+				dst[l*rows+i] = raw.Data[i*raw.Stride+l]
+			}
+		}
+		return dst
+	}
 	for i := range rows {
 		for l := range cols {
 			dst[l*rows+i] = a.At(i, l)

@@ -16,9 +16,13 @@ type progress struct {
 	// idle counts the scans at the final σ since one narrowed the gap or lowered the objective. setbacks counts
 	// those on the way there at which σ had risen.
 	idle, setbacks int
+	// value is the last F, and stuck counts the idle scans at which that had not fallen either. After a setback, a
+	// solve can be on its way for long before it betters its best.
+	value, gap float64
+	stuck      int
 }
 
-func (p *progress) note(current *solver.Solution, sigma float64, arrived bool) {
+func (p *progress) note(current *solver.Solution, sigma, value float64, arrived bool) {
 	gap, objective := current.Certificate.Gap(), current.Certificate.Objective()
 	switch {
 	case p.best == nil || gap < p.best.Certificate.Gap() || gap <= p.tolerance:
@@ -34,5 +38,10 @@ func (p *progress) note(current *solver.Solution, sigma float64, arrived bool) {
 	if objective < p.lowest*(1-p.tolerance/10) {
 		p.lowest, p.idle = objective, 0
 	}
-	p.sigma = sigma
+	if p.idle == 0 {
+		p.stuck = 0
+	} else if arrived && (sigma != p.sigma || value > p.value*(1-p.tolerance/10) && gap > p.gap*(1-pathTolerance/10)) {
+		p.stuck++
+	}
+	p.sigma, p.value, p.gap = sigma, value, gap
 }

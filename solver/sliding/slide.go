@@ -23,7 +23,7 @@ const carefulRise = 1.2
 func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 	const maxSteps = 60
 	y := &s.system
-	steerBelow, lastShift, stalls := 0.3, 0.0, 0
+	steerBelow, lastShift, stalls := 0.7, 0.0, 0
 	atoms, previous, rough, rise := 0, 0.0, pathTolerance/3, float64(pathStride)
 	if s.careful {
 		steerBelow, rough, rise = accuracy, 0, carefulRise
@@ -52,7 +52,7 @@ func (s *session) slide(ctx context.Context, accuracy float64) (arrived bool) {
 		s.iterations++
 
 		shift := min(sigma, rise*at.sigma)/at.sigma - 1
-		if arrived && (y.stationarity < steerBelow || stalls > 0) && !fits && s.steer(shift) {
+		if arrived && (y.stationarity < steerBelow || stalls > 0) && (!fits || !s.careful) && s.steer(shift) {
 			if shift*lastShift < 0 && math.Abs(shift) > math.Abs(lastShift)/2 { // σ is oscillating
 				steerBelow = y.stationarity / 4
 			}

@@ -36,9 +36,13 @@ const MaxAtoms = 2048
 const (
 	defaultTolerance  = 1e-6
 	defaultIterations = 4000
+	// sampleIterations over the number of samples is the default instead where that is more, since steps are then cheap.
+	sampleIterations = 1 << 20
 
 	// pathTolerance is how closely the path is followed while σ is far from its end.
 	pathTolerance = 0.1
+	// settledViolation is that below which a scan at the final σ that adds no atom is followed by full accuracy.
+	settledViolation = 0.01
 	// pathStride is the factor by which σ first falls along the path.
 	pathStride = 4
 	// patience is the number of scans at the final σ that may fail to narrow the gap or lower the objective.
@@ -141,7 +145,7 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	if math.IsInf(s.Shortfall(s.cost), 1) { // even a rounding error beyond η would void the certificate
 		s.margin = 0.125
 	}
-	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, defaultIterations)
+	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, max(defaultIterations, sampleIterations/s.Samples))
 	if s.eta >= s.norm || !s.warmStart(o.Start) {
 		empty := &solver.Solution{Solver: "sliding", Status: solver.Solved, Dual: model.Matrix(s.data, s.Samples)}
 		if err := s.certifier.Certify(w, empty); err != nil || s.eta >= s.norm {
@@ -177,7 +181,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		if err := s.certifier.Certify(w, current); err != nil {
 			return nil, err
 		}
-		run.note(current, s.at.sigma, arrived)
+		run.note(current, s.at.sigma, s.at.value, arrived)
 		run.best.Iterations, s.careful = s.iterations, s.careful || max(run.idle, run.setbacks) > carefulAfter
 		peaks := s.lastPeaks()
 		status, err := solver.Stalled, ctx.Err()
@@ -188,7 +192,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			status = solver.Interrupted
 		case s.iterations >= s.limit:
 			status = solver.IterationLimit
-		case len(peaks) == 0 || run.idle > patience || !arrived && s.outOfReach(peaks[0].Height):
+		case len(peaks) == 0 || run.stuck > patience || !arrived && s.outOfReach(peaks[0].Height):
 		case !arrived && s.spreads():
 			run.best.Cause = chainCause
 		default:
@@ -200,9 +204,11 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			if run.idle > carefulAfter {
 				peaks = peaks[:1] // among several new atoms, a step can drop the one that was needed
 			}
-			if s.advance(peaks, arrived, accuracy, &stride) {
+			if count := len(s.at.atoms); s.advance(peaks, arrived, accuracy, &stride) {
 				if !arrived {
 					violation = pathTolerance
+				} else if len(s.at.atoms) == count && violation < settledViolation {
+					violation = 0
 				}
 				continue
 			}

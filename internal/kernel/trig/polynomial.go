@@ -13,6 +13,8 @@ const coefBlock = 8
 type Polynomial struct {
 	coef   []complex128
 	blocks []complex128 // coef and its two derivatives, a block at a time
+	// lags has minus each offset in a block, and then each block's start, up to a whole number of vectors.
+	lags []float64
 }
 
 // SetQuadraticForm makes p the function a(f)ᴴW a(f), where the Hermitian W of
@@ -32,6 +34,12 @@ func (p *Polynomial) SetQuadraticForm(w []complex128, rows []int, n int) {
 func (p *Polynomial) set(coef []complex128) {
 	p.coef = coef
 	p.blocks = vec.Zeros(p.blocks, 3*coefBlock*((len(coef)+coefBlock-1)/coefBlock))
+	p.lags = vec.Resize(p.lags, (coefBlock+len(p.blocks)/(3*coefBlock)+3)&^3)
+	for j := range p.lags {
+		if p.lags[j] = float64(-j); j >= coefBlock {
+			p.lags[j] = float64((j - coefBlock) * coefBlock)
+		}
+	}
 	for j, v := range coef {
 		lag, block := 2*math.Pi*float64(j), p.blocks[j/coefBlock*3*coefBlock+j%coefBlock:]
 		block[0], block[coefBlock], block[2*coefBlock] = v, v*complex(0, lag), vec.Times(-lag*lag, v)
@@ -40,24 +48,19 @@ func (p *Polynomial) set(coef []complex128) {
 
 // Eval sets dst[k] to the jet at freqs[k].
 func (p *Polynomial) Eval(dst []Jet, freqs []float64, s *Scratch) {
-	s.first = vec.Resize(s.first, len(p.blocks)/(3*coefBlock))
-	coarse := s.first
+	s.first = vec.Resize(s.first, len(p.lags))
+	fine, coarse := s.first[:coefBlock], s.first[coefBlock:][:len(p.blocks)/(3*coefBlock)]
 	for k, f := range freqs {
-		coarse[0] = 1
-		for h := 1; h < len(coarse); h++ {
-			if h&(h-1) == 0 {
-				coarse[h] = Phasor(f, float64(h*coefBlock))
-			} else { // one product for each set bit keeps the rounding error small
-				coarse[h] = coarse[h&(h-1)] * coarse[h&-h]
-			}
-		}
+		vec.Phasors(s.first, p.lags, f, 0)
 		var sums [3 * coefBlock]complex128
 		vec.AddRows(sums[:], coarse, p.blocks, len(sums))
-		z1, z2, z4 := Phasor(f, 1), Phasor(f, 2), Phasor(f, 4)
-		fold := func(c *[coefBlock]complex128) float64 {
-			return real(c[0] + c[4]*z4 + (c[2]+c[6]*z4)*z2 + (c[1]+c[5]*z4+(c[3]+c[7]*z4)*z2)*z1)
+		var q Jet
+		for j, z := range (*[coefBlock]complex128)(fine) {
+			q.Value += vec.Inner(z, sums[j])
+			q.Slope += vec.Inner(z, sums[coefBlock+j])
+			q.Curvature += vec.Inner(z, sums[2*coefBlock+j])
 		}
-		dst[k] = Jet{fold((*[coefBlock]complex128)(sums[:])), fold((*[coefBlock]complex128)(sums[coefBlock:])), fold((*[coefBlock]complex128)(sums[2*coefBlock:]))}
+		dst[k] = q
 	}
 }
 

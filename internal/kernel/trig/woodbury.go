@@ -2,6 +2,7 @@ package trig
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
@@ -91,14 +92,22 @@ func (w *woodbury) generators(x, z []complex128) {
 	}
 }
 
+var spareBuffers = sync.Pool{New: func() any { return new([]complex128) }}
+
 func (w *woodbury) coefficients() []complex128 {
 	n := w.n
-	buffer := make([]complex128, 5*n)
-	x, z, other := buffer[:2*n], buffer[2*n:4*n], buffer[4*n:]
+	buffer := spareBuffers.Get().(*[]complex128)
+	defer spareBuffers.Put(buffer)
+	*buffer = vec.Zeros(*buffer, 5*n)
+	x, z, other := (*buffer)[:2*n], (*buffer)[2*n:4*n], (*buffer)[4*n:]
 	w.generators(x[:n], z[:n])
 	coef := make([]complex128, n)
-	vec.Dots(coef, z[:n], x, 1)
-	vec.Dots(other, x[:n], z, 1)
+	const lags = 16 // at a time, so that few of the products are with the padding
+	for first := 0; first < n; first += lags {
+		end := min(n, first+lags)
+		vec.Dots(coef[first:end], z[:n-first], x[first:], 1)
+		vec.Dots(other[first:end], x[:n-first], z[first:], 1)
+	}
 	for j := 1; j < n; j++ {
 		coef[j] += other[j]
 	}
