@@ -18,8 +18,8 @@ type progress struct {
 	idle, setbacks int
 	// value is the last F, and stuck counts the idle scans at which that had not fallen either. After a setback, a
 	// solve can be on its way for long before it betters its best.
-	value, gap float64
-	stuck      int
+	value float64
+	stuck int
 }
 
 func (p *progress) note(current *solver.Solution, sigma, value float64, arrived bool) {
@@ -38,10 +38,11 @@ func (p *progress) note(current *solver.Solution, sigma, value float64, arrived 
 	if objective < p.lowest*(1-p.tolerance/10) {
 		p.lowest, p.idle = objective, 0
 	}
+	const rounding = 1e-13 // with no noise, the atoms that only the dual needs lower F by little more
 	if p.idle == 0 {
 		p.stuck = 0
-	} else if arrived && (sigma != p.sigma || value > p.value*(1-p.tolerance/10) && gap > p.gap*(1-pathTolerance/10)) {
+	} else if arrived && (sigma != p.sigma || value > p.value*(1-rounding)) {
 		p.stuck++
 	}
-	p.sigma, p.value, p.gap = sigma, value, gap
+	p.sigma, p.value = sigma, value
 }
