@@ -207,7 +207,12 @@ func (z *zoom) join() {
 		r.Lines[i].SNR = math.Inf(1)
 	}
 	z.noiseStd = r.NoiseStd
-	z.warnAboutCount(len(r.Lines), 1)
+	if len(done) < len(z.bands) {
+		z.warn("only %d of the record's %d bands were searched, so even its strongest lines may be absent",
+			len(done), len(z.bands))
+	} else {
+		z.warnAboutCount(len(r.Lines), 1)
+	}
 	z.screen = &screen{all: z.input, spikes: z.spikes}
 	z.reportOutliers()
 }

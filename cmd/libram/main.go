@@ -95,7 +95,7 @@ func classify(result *ram.Result, err error) (C.int64_t, string) {
 		return codeInternal, err.Error()
 	case errors.Is(err, errNewerOptions), errors.Is(err, cscs.ErrNotBuilt):
 		return C.RAM_ERROR_UNSUPPORTED, err.Error()
-	case errors.As(err, &tooLarge):
+	case errors.As(err, &tooLarge) || errors.Is(err, ram.ErrMemory):
 		return C.RAM_ERROR_MEMORY, err.Error()
 	case errors.As(err, new(optionsError)):
 		return C.RAM_ERROR_OPTIONS, err.Error()
