@@ -225,7 +225,7 @@ func (h *Hypothesis) checked(f *fit.Fit) []bool {
 	}
 	for _, i := range fit.Ranked(len(f.Lines), f.Strength) {
 		switch line := f.Lines[i]; {
-		case h.Moves(line):
+		case h.Moves(line) || !h.reaches(line):
 		case atoms < most && !(floor.Coloured() && floor.At(line.At) > highest) || line.Held:
 			checked[i], atoms = true, atoms+h.Atoms(line)
 		default:
@@ -235,9 +235,19 @@ func (h *Hypothesis) checked(f *fit.Fit) []bool {
 	return checked
 }
 
+// reaches reports whether RAM's atoms reach a line. At uneven times, a held one may lie outside their band.
+func (h *Hypothesis) reaches(line model.Line) bool {
+	series, ok := h.dictionary.(model.Series)
+	if !ok || !line.Held {
+		return true
+	}
+	low, high, periodic := series.Band()
+	return periodic || line.At[model.Frequency] >= low && line.At[model.Frequency] <= high
+}
+
 // Checked reports whether a line is among those that View held.
 func (h *Hypothesis) Checked(line model.Line) bool {
-	return !h.Moves(line) && !model.Near(h.Space, line.At, h.Aside, 0.1)
+	return !h.Moves(line) && h.reaches(line) && !model.Near(h.Space, line.At, h.Aside, 0.1)
 }
 
 // whitePart returns the best estimate of the white part of a fit's noise: its variance times C⁻¹r.

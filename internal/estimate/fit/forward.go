@@ -27,6 +27,7 @@ func (d *Data) Candidates(f *Fit, lines []model.Line) *Candidates {
 	w.gram.Approximate = false
 	w.formGram()
 	d.chargeSums(basis.Layout().Atoms)
+	d.chargeProducts(len(owners) * len(owners) * (len(owners) + 100))
 	c := &Candidates{gram: slices.Clone(w.factor), correlation: basis.Correlate(nil, f.Residual)}
 	c.atoms = make([][]int, len(fitted)+len(lines))
 	for atom, owner := range owners {

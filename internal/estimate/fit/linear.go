@@ -111,7 +111,7 @@ func (w *fitter) formGram() {
 // factorGram factors that matrix, and reports whether its atoms are independent enough.
 func (w *fitter) factorGram() bool {
 	k := len(w.layout.Atoms)
-	if !dense.Cholesky(w.factor, k) {
+	if w.chargeProducts((k + 200) * k * k / 6); !dense.Cholesky(w.factor, k) {
 		return false
 	}
 	for i := range k {

@@ -9,12 +9,14 @@ import (
 // steps once a record has proved costly. Unlike a clock, it gives the same result every time.
 type Meter struct{ work float64 }
 
-// The work for each value, from profiles of long records.
+// The work, for each value where it says no other, from profiles of long records.
 const (
 	// A sum over the samples, and what each steady line and each other line adds to it.
 	sumWork, steadyWork, movingWork = 4, 0.5, 6
 	// A transform, by which the sums of many lines go, and a scan.
 	transformWork = 120
+	// productWork is that of a complex multiply-add in a small matrix.
+	productWork = 0.7
 	// FilterWork is that of whitening the samples.
 	FilterWork = 12
 )
@@ -28,11 +30,11 @@ func (d *Data) chargeSums(atoms []model.Line) {
 			moving += share
 		}
 	}
-	if moving > 0 && !d.fitter.gram.Approximate { // each is then summed against every other
-		steady *= 1 + 4*moving
-	}
 	d.Charge(sumWork + d.filterWork + steady + movingWork*moving)
 }
+
+// chargeProducts counts so many complex multiply-adds on matrices.
+func (d *Data) chargeProducts(count int) { d.meter.work += productWork * float64(count) }
 
 // Charge counts some work for each value.
 func (d *Data) Charge(work float64) { d.meter.work += work * float64(len(d.Raw)) }
@@ -40,4 +42,12 @@ func (d *Data) Charge(work float64) { d.meter.work += work * float64(len(d.Raw))
 // Spent returns the share of the budget for optional steps that has been used.
 func (d *Data) Spent() float64 {
 	return d.meter.work / max(tuning.Work, tuning.LeastWork*float64(len(d.Raw)))
+}
+
+// formed returns the multiply-adds in a Gram matrix of so many columns, if it was summed over the samples.
+func (w *fitter) formed(columns int) int {
+	if w.gram.Approximate || w.filterWork == 0 && len(w.layout.Slopes) == w.Dims*len(w.layout.Atoms) {
+		return 0
+	}
+	return w.Samples * columns * (columns + 16) / 2
 }
