@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/gridless-dsp/gridless/internal/simulate"
 	"github.com/gridless-dsp/gridless/ram"
 )
@@ -191,5 +193,48 @@ func TestNightlySamplesGiveJustTheirTones(t *testing.T) {
 		return justTheTones(periodic(t, s, ram.Settings{Band: [2]float64{0, 1.55}}), s)
 	}); right < 9 {
 		t.Errorf("%d of 10 are right", right)
+	}
+}
+
+func TestAParabolaIsATrendAndNoColour(t *testing.T) {
+	for _, size := range []float64{3, 1000} {
+		if right := count(10, func(rng *rand.Rand) bool {
+			result := estimate(t, realSeries(400, func(n float64) float64 {
+				return size*n*n/160000 + math.Cos(n) + 0.3*rng.NormFloat64()
+			}), ram.Settings{})
+			return len(tonesOf(result)) == 1 && result.TrendDegree == 2 && result.NoiseModel == ram.WhiteNoise
+		}); right < 9 {
+			t.Errorf("size %g: %d of 10 are right", size, right)
+		}
+	}
+}
+
+func TestSharedOrUnequalNoiseInChannelsGivesNoLines(t *testing.T) {
+	const samples, channels = 200, 4
+	for name, c := range map[string]struct{ shared, first float64 }{"shared": {5, 1}, "one loud": {0, 10}} {
+		if right := count(10, func(rng *rand.Rand) bool {
+			var shared float64
+			result := estimate(t, mapped(mat.NewCDense(samples, channels, nil), func(i, j int, _ complex128) complex128 {
+				own := rng.NormFloat64()
+				if j == 0 {
+					shared, own = c.shared*rng.NormFloat64(), c.first*own
+				}
+				return complex(shared+own+20*math.Cos(float64(i+j)), 0)
+			}), ram.Settings{})
+			lines, std := tonesOf(result), math.Sqrt(c.shared*c.shared+(c.first*c.first+channels-1)/channels)
+			return len(lines) == 1 && math.Abs(lines[0].Amplitude-20) < 4*lines[0].AmplitudeStderr &&
+				math.Abs(result.NoiseStd/std-1) < 0.2
+		}); right < 9 {
+			t.Errorf("%s: %d of 10 are right", name, right)
+		}
+	}
+}
+
+func TestABandAboveTheOffsetIsCertified(t *testing.T) {
+	s := simulate.UnequalErrors(simulate.NewRand(1))
+	s.Offset, s.Tones = 100, s.Tones[1:]
+	result := periodic(t, s.Observe(simulate.NewRand(2)), ram.Settings{Band: [2]float64{0.2, 0.7}})
+	if !justTheTones(result, s) || result.Status != ram.Converged || !result.Lines[0].Certified {
+		t.Errorf("got %v, %s, with the warnings %q", frequencies(result), result.Status, result.Warnings)
 	}
 }

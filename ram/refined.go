@@ -50,7 +50,7 @@ func (e *estimator) restart(ctx context.Context, s *search.Search) {
 	p := e.newPasses(sliding.Solver{}, solver.Options{Tolerance: tuning.RestartTolerance, MaxIterations: tuning.RestartIterations})
 	offer := func(solution *solver.Solution) bool {
 		s.Offer(ctx, p.atoms(solution), strengths(solution))
-		return s.Best().Exact
+		return s.Best().Exact || s.Spent() > 2
 	}
 	l := loop{first: (*passes).identity, next: (*passes).weighObserved, settled: offer, limit: tuning.RestartPasses}
 	// A start that fails leaves the search as it was.

@@ -13,7 +13,7 @@ import (
 // report turns a fit of the reduced data into the result, in the caller's units.
 func (e *estimator) report(f *fit.Fit) {
 	h, unit := e.hypothesis, e.reduced.unit
-	e.result.NoiseStd, e.result.ResidualNorm = e.noiseStd*unit, math.Sqrt(f.Energy)*unit
+	e.result.NoiseStd, e.result.ResidualNorm = e.noiseStd*unit*h.Pooling(), math.Sqrt(f.Energy)*unit
 	if ratio := h.Unwhitening(f); ratio != 1 {
 		e.result.NoiseStd, e.result.ResidualNorm = ratio*e.result.NoiseStd, ratio*e.result.ResidualNorm
 	}
@@ -33,6 +33,8 @@ func (e *estimator) report(f *fit.Fit) {
 	}
 	first := s.mix(mixture)
 	for _, i := range order {
+		uncertainties[i].RMS *= h.Pooling()
+		uncertainties[i].Amplitude *= h.Pooling()
 		line := e.describe(s.lines[i], first[i], uncertainties[i])
 		if e.data.Moves(f.Lines[i]) {
 			e.describeShape(&line, s.lines[i], uncertainties[i])

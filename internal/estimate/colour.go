@@ -113,7 +113,11 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 		next.Release()
 		return nil
 	}
-	return next.tryTrend(ctx).tryMarginal(ctx)
+	if next = next.tryTrend(ctx); next.Degree > 0 && next.idle() { // the walks only stood in for the trend
+		next = next.better(h.problem.try(ctx, noise.Process{Extra: next.Process.Extra}, next.Degree, next.Kept().Lines))
+		return next.lowerTrend(ctx)
+	}
+	return next.tryMarginal(ctx)
 }
 
 // colourEarly returns the hypothesis of coloured noise if a long record's spectrum falls so plainly, all the way
@@ -208,13 +212,17 @@ func (h *Hypothesis) alternate(ctx context.Context) *Hypothesis {
 	return h
 }
 
-// tryTrend lets a polynomial stand in for the lines that turn less than once in the record. Complex data gets none: 0 is
-// only the frequency that it was tuned to, and lines are as likely there as anywhere.
+// tryTrend lets a polynomial stand in for the lines that turn less than once in the record, or are wide enough to
+// reach 0. Complex data gets none: 0 is only the frequency that it was tuned to, and lines are as likely there as
+// anywhere.
 func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 	lines := h.Best().Lines
 	fast := slices.DeleteFunc(slices.Clone(lines), func(line model.Line) bool {
-		turns := h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) + math.Abs(line.At[model.Drift])*h.Aperture[model.Drift]*4
-		return !line.Held && line.At != model.Point{} && turns < tuning.SlowLine
+		reach := tuning.SlowLine
+		if !line.At.Steady() {
+			reach *= 2 * h.Width(line.At)
+		}
+		return !line.Held && line.At != model.Point{} && h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) < reach
 	})
 	if !h.problem.Real || h.problem.TrendTerms > 0 || len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
 		return h
@@ -240,6 +248,15 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 		return h.over(best)
 	}
 	return likelier(h, best)
+}
+
+// lowerTrend lowers the trend's degree for as long as that scores better.
+func (h *Hypothesis) lowerTrend(ctx context.Context) *Hypothesis {
+	for before := (*Hypothesis)(nil); h != before && h.Degree > 1; {
+		before = h
+		h = h.better(h.problem.try(ctx, h.Process, h.Degree-1, h.Kept().Lines))
+	}
+	return h
 }
 
 // tryMarginal removes or adds one line at a time with the noise fitted again, which makes the test one of profile

@@ -89,7 +89,7 @@ func (h *Hypothesis) samples(values []complex128) fit.Samples {
 		first = 0
 	}
 	return fit.Samples{
-		Values: values, Snapshots: p.Snapshots, White: p.Colour == White, Meter: &p.Memory.meter,
+		Values: values, Snapshots: p.independent, White: p.Colour == White, Meter: &p.Memory.meter,
 		Trend: slices.Concat(h.polynomials.Columns(first), p.offsets.Columns()), Level: p.TrendTerms > 0,
 	}
 }
@@ -99,7 +99,7 @@ func (p *Problem) newData(s fit.Samples, atoms model.Model) *fit.Data {
 		s.Model = model.NewReal(atoms.(model.Series))
 	}
 	d := fit.NewData(s)
-	d.SetQuantum(p.Quantum)
+	d.SetQuantum(p.Quantum * math.Sqrt(float64(p.Snapshots)/float64(p.independent)))
 	return d
 }
 

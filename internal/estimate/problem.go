@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
@@ -61,6 +62,9 @@ type Problem struct {
 	// Watch, if set, is shown the fits from which the searches go on.
 	Watch func(m model.Model, f *fit.Fit, listed []int)
 
+	// independent is the number of channels that the tests count.
+	independent int
+
 	sampling noise.Sampling
 	offsets  trend.Offsets
 	held     []model.Line
@@ -79,7 +83,7 @@ var ErrKnown = errors.New("the known frequencies are too many, or too close to e
 	"for these samples to tell them apart")
 
 func (p *Problem) prepare() {
-	p.Memory = cmp.Or(p.Memory, new(Memory))
+	p.Memory, p.independent = cmp.Or(p.Memory, new(Memory)), p.Snapshots
 	p.held, p.hasOffset = nil, p.Real && !p.Textbook && p.TrendTerms == 0 && !slices.Contains(p.Known, 0)
 	if m := p.Model.Shape().Samples; (p.Test.Lines+1)*(2*p.Snapshots+1) >= m*p.Snapshots && p.Test.Lines > 0 {
 		p.hasOffset = false // the count asked for leaves it no room
@@ -153,11 +157,10 @@ func (p *Problem) Start(ctx context.Context) (*Hypothesis, error) {
 // deepen searches further under white noise, at a cost that coloured noise would make great and futile.
 func (h *Hypothesis) Search(ctx context.Context, deepen func(*Hypothesis)) *Hypothesis {
 	if early := h.colourEarly(ctx); early != nil {
-		early.meetCount(ctx)
-		return early.over(h)
+		return early.over(h).conclude(ctx)
 	}
 	h.Improve(ctx)
-	h = h.alternate(ctx)
+	h = h.recount(ctx).alternate(ctx)
 	coloured := h.colour(ctx)
 	if coloured == nil || !coloured.suffices(h) {
 		before := h.Kept()
@@ -174,8 +177,38 @@ func (h *Hypothesis) Search(ctx context.Context, deepen func(*Hypothesis)) *Hypo
 	default:
 		h = h.over(coloured)
 	}
+	return h.conclude(ctx)
+}
+
+// conclude ends a search.
+func (h *Hypothesis) conclude(ctx context.Context) *Hypothesis {
+	h = h.recount(ctx)
 	h.meetCount(ctx)
 	return h
+}
+
+// recount returns the hypothesis for as many independent channels as its residual is worth. The problem must have
+// no other.
+func (h *Hypothesis) recount(ctx context.Context) *Hypothesis {
+	p, before := h.problem, h.problem.independent
+	if p.Textbook || p.Test.NoiseStd > 0 {
+		return h
+	}
+	if p.independent = h.Independent(h.Kept(), p.Snapshots); p.independent == before {
+		return h
+	}
+	next := p.try(ctx, h.Process, h.Degree, h.Kept().Lines)
+	if next == nil {
+		p.independent = before
+		return h
+	}
+	next.improve(ctx)
+	return next.over(h)
+}
+
+// Pooling returns the factor that takes an RMS over the independent channels to one over all of them.
+func (h *Hypothesis) Pooling() float64 {
+	return math.Sqrt(float64(h.Snapshots) / float64(h.problem.Snapshots))
 }
 
 // Resume is Search from the best hypothesis for nearly the same samples, after Start. It returns nil if there is no
@@ -185,13 +218,14 @@ func (p *Problem) Resume(ctx context.Context, earlier *Hypothesis) *Hypothesis {
 		return nil
 	}
 	free := slices.DeleteFunc(slices.Clone(earlier.Kept().Lines), func(line model.Line) bool { return line.Held })
+	p.independent = earlier.problem.independent
 	h := p.try(ctx, earlier.Process, earlier.Degree, slices.Concat(p.held, free))
-	if h != nil {
-		h.Improve(ctx)
-		h = h.alternate(ctx)
-		h.meetCount(ctx)
+	if h == nil {
+		p.independent = p.Snapshots
+		return nil
 	}
-	return h
+	h.Improve(ctx)
+	return h.alternate(ctx).conclude(ctx)
 }
 
 // mayColour reports whether anything is left to decide about the noise and the trend.

@@ -32,7 +32,7 @@ type Fit struct {
 	// running into each other, with amplitudes that cancel.
 	Unresolved int
 	Cancelling bool
-	// Redundant lists such a line for each block of a large fit.
+	// Redundant lists such a line for each block of a large fit, or all of them if it is costly.
 	Redundant []int
 	// Doubtful lists the lines that a close neighbour might stand in for.
 	Doubtful []int

@@ -111,7 +111,7 @@ func (w *fitter) formFisher() {
 	slopes, k := w.layout.Slopes, len(w.layout.Atoms)
 	n := len(slopes)
 	w.basis.Derive(&w.gram)
-	w.chargeProducts((k+n+100)*(k+n)*n/3 + w.formed(k+n))
+	w.chargeProducts((k+n+100)*(k+n)*n/3 + w.summed(k, n))
 	w.mixed, w.projected = append(w.mixed[:0], w.gram.Mixed...), append(w.projected[:0], w.gram.Derived...)
 	w.removeOverlap(w.mixed, w.overlap.Plain, w.overlap.First)
 	w.removeOverlap(w.projected, w.overlap.First, w.overlap.First)

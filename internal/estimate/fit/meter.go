@@ -44,10 +44,13 @@ func (d *Data) Spent() float64 {
 	return d.meter.work / max(tuning.Work, tuning.LeastWork*float64(len(d.Raw)))
 }
 
-// formed returns the multiply-adds in a Gram matrix of so many columns, if it was summed over the samples.
-func (w *fitter) formed(columns int) int {
-	if w.gram.Approximate || w.filterWork == 0 && len(w.layout.Slopes) == w.Dims*len(w.layout.Atoms) {
+// summed returns the multiply-adds by which a Gram matrix of k atoms and n slopes was summed over the samples.
+func (w *fitter) summed(k, n int) int {
+	formed := (k + n + 16) / 2
+	if w.gram.Approximate {
 		return 0
+	} else if w.filterWork == 0 { // only those that decay or drift are
+		formed = min(formed, 3*(n-w.Dims*k))
 	}
-	return w.Samples * columns * (columns + 16) / 2
+	return w.Samples * (k + n) * formed
 }

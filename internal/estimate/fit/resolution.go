@@ -46,11 +46,14 @@ func (w *fitter) checkResolved(f *Fit, members []int) {
 			continue
 		}
 		cancelling := absurd || gap < tuning.CancellingGap || own > tuning.CancellingExcess*joint
+		if other := members[w.layout.Owners[j]]; f.Strength(other) < f.Strength(line) && !f.Lines[other].Held {
+			line = other
+		}
 		if cancelling && !cancels || cancelling == cancels && gap < worst {
 			unresolved, cancels, worst = line, cancelling, gap
-			if other := members[w.layout.Owners[j]]; f.Strength(other) < f.Strength(line) && !f.Lines[other].Held {
-				unresolved = other
-			}
+		}
+		if len(members) > tuning.ManyLines && w.Spent() > 1 { // a fit for each would cost too much
+			f.Redundant = append(f.Redundant, line)
 		}
 	}
 	if unresolved >= 0 {

@@ -41,7 +41,7 @@ func (l *Likelihood) innovations(dst []complex128, p Process) []complex128 {
 	switch {
 	case !l.Offset:
 		l.whitener.Apply(dst)
-	case l.Copies == 1: // one real series leaves its imaginary part free for the constant
+	case l.Copies == 1 && len(dst) == m: // one real series leaves its imaginary part free for the constant
 		for i, v := range dst {
 			dst[i] = complex(real(v), 1)
 		}

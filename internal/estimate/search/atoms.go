@@ -72,7 +72,7 @@ func (s *Search) Explains(atoms []model.Line) bool {
 
 // Offer searches from a solver's atoms, given with their energies.
 func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []float64) {
-	if s.record.Best.Exact {
+	if s.record.Best.Exact || s.Spent() > tuning.LastRound {
 		return
 	}
 	// The solver's atoms are steady, so any other lines stay.

@@ -34,7 +34,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		}
 		// A costly record goes on only while a round adds a good share of lines, or removes one of the residual.
 		slight := len(next.Lines)-len(f.Lines) < max(8, len(f.Lines)/20) && next.Energy > 0.7*f.Energy
-		if f, pruned = next, true; slight && added <= many && s.Spent() > 2 {
+		if f, pruned = next, true; slight && added <= many && s.Spent() > 2 || s.Spent() > tuning.LastRound {
 			break
 		}
 	}

@@ -166,6 +166,9 @@ func (s *Search) Finish(ctx context.Context) *fit.Fit {
 			order = order[1:]
 			joined = s.Fit(ctx, withHeld(f, order), tuning.Tight)
 		}
+		if joined.Energy-f.Energy > s.Varying(s.Total)/2 { // no one line can stand in for them, and a warning will say so
+			break
+		}
 		f = joined.KeepFloor(f)
 	}
 	return s.WithTrend(f)

@@ -22,6 +22,8 @@ const (
 	// SlowLine is the distance from 0 within which a polynomial competes with a line, and MaxDegree that
 	// polynomial's highest degree. A quartic follows one cycle to 7%. Derived.
 	SlowLine, MaxDegree = 1.0, 4
+	// SharedChance is the chance that independent channels of equal noise are doubted. Convention.
+	SharedChance = 0.01
 	// HumpShare is the share of the data's energy, and HumpWidth the most of the band, in a hump of the floor that gets
 	// a warning. Convention.
 	HumpShare, HumpWidth = 0.1, 0.25
