@@ -65,7 +65,7 @@ func literal(node ast.Node) string {
 
 func TestQuotedWarningsExist(t *testing.T) {
 	var messages []string
-	for _, path := range filesIn(t, ".go", "ram", "internal/estimate", "cmd/ram") {
+	for _, path := range filesIn(t, ".go", "ram", "internal", "cmd/ram") {
 		if strings.HasSuffix(path, "_test.go") {
 			continue
 		}
