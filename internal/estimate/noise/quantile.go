@@ -43,6 +43,8 @@ func upperQuantile(n, freedom, chance float64) float64 {
 		return n * math.Pow((half+math.Sqrt(half*half-lead*last))/lead, 3)
 	case known:
 		return 2 * mathext.GammaIncRegCompInv(n/2, chance)
+	case freedom >= 20*(n+10): // Bartlett's approximation; gonum's inverse can be far off here
+		return freedom * math.Expm1(2*mathext.GammaIncRegCompInv(n/2, chance)/(freedom+n/2-1))
 	}
 	kept := mathext.InvRegIncBeta(freedom/2, n/2, chance)
 	return freedom * (1 - kept) / kept
