@@ -2,7 +2,6 @@ package ram
 
 import (
 	"context"
-	"math"
 	"math/cmplx"
 	"runtime"
 	"slices"
@@ -230,7 +229,7 @@ func (z *zoom) estimate(ctx context.Context, b *band, data *mat.CDense) {
 	}
 	inner := &estimator{Settings: settings, inBand: b}
 	if b.result, b.err = inner.analyse(ctx, data); b.result != nil {
-		b.power = math.Pow(b.result.ResidualNorm, 2) / count
+		b.power = b.result.ResidualNorm * b.result.ResidualNorm / count
 	}
 }
 

@@ -62,7 +62,7 @@ func TestALongRealRecordIsEstimatedInBands(t *testing.T) {
 	if l := r.Lines[5]; math.Abs(l.Q*3/(math.Pi*0.2*n)-1) > 0.01 {
 		t.Errorf("Q is %g", l.Q)
 	}
-	if bound := math.Sqrt(24/math.Pow(n, 3)) * std / (2 * math.Pi) * rate; math.Abs(r.Lines[1].FrequencyStderr/bound-1) > 0.05 {
+	if bound := math.Sqrt(24.0/n/n/n) * std / (2 * math.Pi) * rate; math.Abs(r.Lines[1].FrequencyStderr/bound-1) > 0.05 {
 		t.Errorf("the standard error is %g, and Cramér and Rao's %g", r.Lines[1].FrequencyStderr, bound)
 	}
 	if math.Abs(r.NoiseStd/std-1) > 0.01 || r.NoiseModel != WhiteNoise || !slices.Equal(r.Outliers, []int{300_000}) ||
