@@ -30,7 +30,7 @@ var Err = errors.New("there is too little memory")
 func Room(need float64, own int64) (limit float64, source string) {
 	switch {
 	case own > 0:
-		return float64(own), "the maximum that was set"
+		return float64(own), "the given MaxMemory"
 	case need <= trivial:
 		return math.Inf(1), "no limit"
 	}
