@@ -55,7 +55,8 @@ func TestEveryConeGivesTheKnownAnswer(t *testing.T) {
 			[]float64{0.75, 0.25}, []float64{-1.75}, 0.875,
 		},
 		"QP with an empty A": { // x² − 4x
-			&Problem{P: dense(1, 1, 2), A: dense(1, 1, 0), B: []float64{1}, C: []float64{-4}, Cones: Cones{Nonnegative: 1}},
+			&Problem{P: dense(1, 1, 2), A: dense(1, 1, 0), B: []float64{1}, C: []float64{-4},
+				Cones: Cones{Nonnegative: 1}},
 			[]float64{2}, []float64{0}, -4,
 		},
 		"box": { // x − y with −1 ≤ x and 0 ≤ y ≤ 3
@@ -66,7 +67,8 @@ func TestEveryConeGivesTheKnownAnswer(t *testing.T) {
 			[]float64{-1, 3}, []float64{4, 1, -1}, -4,
 		},
 		"SOCP": { // 3x + 4y on the disc of radius 2
-			&Problem{A: dense(3, 2, 0, 0, -1, 0, 0, -1), B: []float64{2, 0, 0}, C: []float64{3, 4}, Cones: Cones{SecondOrder: []int{3}}},
+			&Problem{A: dense(3, 2, 0, 0, -1, 0, 0, -1), B: []float64{2, 0, 0}, C: []float64{3, 4},
+				Cones: Cones{SecondOrder: []int{3}}},
 			[]float64{-1.2, -1.6}, []float64{5, 3, 4}, -10,
 		},
 		"real SDP": { // the largest eigenvalue of the second-difference matrix; y is its eigenprojector
@@ -85,11 +87,13 @@ func TestEveryConeGivesTheKnownAnswer(t *testing.T) {
 			[]float64{math.Exp(2)}, nil, math.Exp(2),
 		},
 		"dual exponential": { // the least w with exp(−2) ≤ e·w
-			&Problem{A: dense(3, 1, 0, 0, -1), B: []float64{-1, 2, 0}, C: []float64{1}, Cones: Cones{DualExponential: 1}},
+			&Problem{A: dense(3, 1, 0, 0, -1), B: []float64{-1, 2, 0}, C: []float64{1},
+				Cones: Cones{DualExponential: 1}},
 			[]float64{math.Exp(-3)}, nil, math.Exp(-3),
 		},
 		"power": { // the largest z ≤ 16^¼ · 81^¾
-			&Problem{A: dense(3, 1, 0, 0, -1), B: []float64{16, 81, 0}, C: []float64{-1}, Cones: Cones{Power: []float64{0.25}}},
+			&Problem{A: dense(3, 1, 0, 0, -1), B: []float64{16, 81, 0}, C: []float64{-1},
+				Cones: Cones{Power: []float64{0.25}}},
 			[]float64{54}, nil, -54,
 		},
 	} {

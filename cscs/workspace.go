@@ -145,7 +145,8 @@ func (w *Workspace) copyStart(start *Point) (Point, error) {
 		start = &Point{}
 	}
 	if err := cmp.Or(checkOptional("start.X", start.X, w.cols, "columns"),
-		checkOptional("start.Y", start.Y, w.rows, "rows"), checkOptional("start.S", start.S, w.rows, "rows")); err != nil {
+		checkOptional("start.Y", start.Y, w.rows, "rows"),
+		checkOptional("start.S", start.S, w.rows, "rows")); err != nil {
 		return Point{}, err
 	}
 	orZeros := func(v []float64, length int) []float64 {

@@ -41,17 +41,22 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 	case rows > MaxLength:
 		return nil, fmt.Errorf("ram: the data has %d rows; the limit is %d, so estimate it in frames", rows, MaxLength)
 	case s.Indices != nil && len(s.Indices) != rows:
-		return nil, fmt.Errorf("ram: there are %d indices but the data is %d×%d; give one index a row", len(s.Indices), rows, cols)
+		return nil, fmt.Errorf("ram: there are %d indices but the data is %d×%d; give one index a row",
+			len(s.Indices), rows, cols)
 	case s.Times != nil && len(s.Times) != rows:
-		return nil, fmt.Errorf("ram: there are %d times but the data is %d×%d; give one time a row", len(s.Times), rows, cols)
+		return nil, fmt.Errorf("ram: there are %d times but the data is %d×%d; give one time a row",
+			len(s.Times), rows, cols)
 	case s.Errors != nil && len(s.Errors) != rows:
-		return nil, fmt.Errorf("ram: there are %d errors but the data is %d×%d; give one error a row", len(s.Errors), rows, cols)
+		return nil, fmt.Errorf("ram: there are %d errors but the data is %d×%d; give one error a row",
+			len(s.Errors), rows, cols)
 	case s.Groups != nil && len(s.Groups) != rows:
-		return nil, fmt.Errorf("ram: there are %d labels but the data is %d×%d; give one group a row", len(s.Groups), rows, cols)
+		return nil, fmt.Errorf("ram: there are %d labels but the data is %d×%d; give one group a row",
+			len(s.Groups), rows, cols)
 	case s.Covariance > 0 && rows != cols:
 		return nil, fmt.Errorf("ram: a covariance must be square, but the data is %d×%d", rows, cols)
 	case rows == 1:
-		return nil, fmt.Errorf("ram: the data is 1×%d, but rows are samples or sensors and at least 2 are needed; transpose it", cols)
+		return nil, fmt.Errorf("ram: the data is 1×%d, but rows are samples or sensors and at least 2 are needed; "+
+			"transpose it", cols)
 	}
 	in := &input{matrix: data, snapshots: cmp.Or(s.Covariance, cols), real: true}
 	order, err := in.placeRows(s, rows)
@@ -59,10 +64,12 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 		return nil, err
 	}
 	if s.Weight != nil && s.Weight.Len() != in.length {
-		return nil, fmt.Errorf("ram: the weight is %d×%d but the grid's length is %d", s.Weight.Len(), s.Weight.Len(), in.length)
+		return nil, fmt.Errorf("ram: the weight is %d×%d but the grid's length is %d",
+			s.Weight.Len(), s.Weight.Len(), in.length)
 	}
 	if s.KeepSignal && in.length*cols > MaxValues {
-		return nil, fmt.Errorf("ram: the recovered signal would be %d×%d; the limit is %d values", in.length, cols, MaxValues)
+		return nil, fmt.Errorf("ram: the recovered signal would be %d×%d; the limit is %d values",
+			in.length, cols, MaxValues)
 	}
 	in.rows = order[:0]
 	unpolled := 0
@@ -87,9 +94,11 @@ func readInput(ctx context.Context, data mat.CMatrix, s *Settings) (*input, erro
 	case m < 2:
 		return nil, fmt.Errorf("ram: %d of the %d rows are free of NaN, but at least 2 are needed", m, rows)
 	case m*min(m, cols) > MaxValues:
-		return nil, fmt.Errorf("ram: the data is %d×%d; rows times the lesser of rows and snapshots is limited to %d", m, cols, MaxValues)
+		return nil, fmt.Errorf("ram: the data is %d×%d; rows times the lesser of rows and snapshots is limited to %d",
+			m, cols, MaxValues)
 	case s.TrendTerms >= m:
-		return nil, fmt.Errorf("ram: a trend of degree %d leaves nothing of %d samples; lower the degree", s.TrendTerms-1, m)
+		return nil, fmt.Errorf("ram: a trend of degree %d leaves nothing of %d samples; lower the degree",
+			s.TrendTerms-1, m)
 	}
 	return in, nil
 }
@@ -120,7 +129,8 @@ func (in *input) placeRows(s *Settings, rows int) ([]int, error) {
 	case last >= MaxLength:
 		return nil, fmt.Errorf("ram: index %d is out of range; the grid's length is limited to %d", last, MaxLength)
 	case s.Length > 0 && last >= s.Length:
-		return nil, fmt.Errorf("ram: index %d is out of range for a grid of length %d; raise the length", last, s.Length)
+		return nil, fmt.Errorf("ram: index %d is out of range for a grid of length %d; raise the length",
+			last, s.Length)
 	}
 	for i := 1; i < len(s.Indices); i++ {
 		if index := s.Indices[order[i]]; index == s.Indices[order[i-1]] {
@@ -146,7 +156,8 @@ func (in *input) scanRow(row, cols int, covariance bool) (bool, error) {
 		re, im := math.Abs(real(v)), math.Abs(imag(v))
 		switch {
 		case re > math.MaxFloat64 || im > math.MaxFloat64:
-			return false, fmt.Errorf("ram: the data is infinite in row %d, column %d (counting from 0); mark a missing sample with NaN", row, col)
+			return false, fmt.Errorf("ram: the data is infinite in row %d, column %d (counting from 0); "+
+				"mark a missing sample with NaN", row, col)
 		case !math.IsNaN(re + im):
 			largest, isReal = max(largest, re, im), isReal && im == 0
 		case !covariance:

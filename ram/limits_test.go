@@ -146,7 +146,8 @@ func TestThePapersLoopSaysWhyANoiselessClosePairIsBeyondIt(t *testing.T) {
 	s := simulate.NewSeries(n, false, 0, simulate.Tone{Frequency: 0.2, Amplitude: 1},
 		simulate.Tone{Frequency: 0.2 + 0.5/n, Amplitude: 1, Phase: 1.5}).Observe(simulate.NewRand(1))
 	iterations := 0
-	settings := ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0), Progress: func(p ram.Pass) { iterations += p.Iterations }}
+	settings := ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0),
+		Progress: func(p ram.Pass) { iterations += p.Iterations }}
 	if _, err := ram.Estimate(t.Context(), s.Data(), &settings); err == nil ||
 		!strings.Contains(err.Error(), "too close") || iterations > 200 {
 		t.Errorf("got %v after %d iterations", err, iterations)

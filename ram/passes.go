@@ -41,7 +41,8 @@ func (e *estimator) newPasses(method solver.Solver, options solver.Options) *pas
 	return &passes{
 		dictionary: e.dictionary, shape: shape, solver: method, options: options,
 		problem: solver.Problem{
-			Length: shape.Order, Indices: indices, Model: (*solver.Model)(model.NewBox(e.dictionary)), MaxMemory: e.MaxMemory,
+			Length: shape.Order, Indices: indices, Model: (*solver.Model)(model.NewBox(e.dictionary)),
+			MaxMemory: e.MaxMemory,
 		},
 	}
 }
@@ -80,8 +81,9 @@ func (p *passes) solve(ctx context.Context, weight *solver.Weight, epsilon float
 	s, err := p.session.Solve(ctx, weight, p.options)
 	if s != nil && p.record != nil {
 		p.record(Pass{
-			Solver: s.Solver, Status: s.Status, Epsilon: epsilon, Objective: s.Certificate.Objective(), Gap: s.Certificate.Gap(),
-			Atoms: len(s.Frequencies), Iterations: s.Iterations, Duration: time.Since(p.began), Solution: s, Weight: weight,
+			Solver: s.Solver, Status: s.Status, Epsilon: epsilon,
+			Objective: s.Certificate.Objective(), Gap: s.Certificate.Gap(), Atoms: len(s.Frequencies),
+			Iterations: s.Iterations, Duration: time.Since(p.began), Solution: s, Weight: weight,
 		})
 	}
 	p.options.Start, p.began = nil, time.Now()
@@ -124,7 +126,8 @@ func (e *estimator) record(pass Pass) {
 }
 
 // reweight runs the loop as the settings say, from the given first weight unless they set another.
-func (e *estimator) reweight(ctx context.Context, p *passes, l loop, data []complex128, eta float64) ([]model.Line, []complex128, error) {
+func (e *estimator) reweight(ctx context.Context, p *passes, l loop, data []complex128, eta float64,
+) ([]model.Line, []complex128, error) {
 	l.next, l.limit = (*passes).weighSolution, e.MaxPasses
 	if e.Weight != nil {
 		l.first = func(*passes) (*solver.Weight, error) { return e.Weight, nil }

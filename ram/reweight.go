@@ -88,7 +88,8 @@ func (p *passes) signalSettled() func(*solver.Solution) bool {
 			vec.AddRows(change, []complex128{-1}, before, 0)
 			return vec.Energy(change) <= settledChange*settledChange*vec.Energy(before)
 		}
-		change, before := p.dictionary.Distance(p.atoms(last), p.atoms(s), entries(last.Amplitudes), entries(s.Amplitudes))
+		change, before := p.dictionary.Distance(p.atoms(last), p.atoms(s), entries(last.Amplitudes),
+			entries(s.Amplitudes))
 		return change <= settledChange*settledChange*before
 	}
 }

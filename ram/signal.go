@@ -22,7 +22,8 @@ type signal struct {
 }
 
 func (e *estimator) newSignal(f *fit.Fit) signal {
-	s := signal{estimator: e, lines: slices.Clone(f.Lines), amplitudes: slices.Clone(f.Amplitudes), trend: e.hypothesis.Trend(f)}
+	s := signal{estimator: e, lines: slices.Clone(f.Lines), amplitudes: slices.Clone(f.Amplitudes),
+		trend: e.hypothesis.Trend(f)}
 	stride := e.stride()
 	for i, line := range f.Lines {
 		factor, listed := e.data.Model.Origin(line.At), &s.lines[i].At

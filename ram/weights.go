@@ -48,7 +48,8 @@ func (p *passes) weighObserved(s *solver.Solution, epsilon float64) (*solver.Wei
 func (p *passes) weighRows(g []complex128, epsilon float64) (*solver.Weight, error) {
 	m := p.shape.Samples
 	if m > maxCaponRows {
-		return nil, fmt.Errorf("ram: Capon's weights are limited to %d observed rows, but there are %d; start without them",
+		return nil, fmt.Errorf("ram: Capon's weights are limited to %d observed rows, but there are %d; "+
+			"start without them",
 			maxCaponRows, m)
 	}
 	// By Woodbury's identity. Working on columns conjugates the matrix.

@@ -47,7 +47,8 @@ type zoom struct {
 // zoomStep returns the step of the bank that the settings and the size allow, or 0.
 func (e *estimator) zoomStep() int {
 	if e.isArray || e.Method != Refined || e.Times != nil || e.Errors != nil || e.Groups != nil || e.Covariance > 0 ||
-		e.Weight != nil || e.Capon || e.KeepSignal || e.KeepPasses || e.Model == Drifting || e.largest == 0 || e.inBand != nil {
+		e.Weight != nil || e.Capon || e.KeepSignal || e.KeepPasses || e.Model == Drifting || e.largest == 0 ||
+		e.inBand != nil {
 		return 0
 	}
 	step, least := 1, wholeStep

@@ -50,8 +50,8 @@ func (z *zoom) chooseBands() {
 		count = z.Step + 1
 	}
 	for c := range count {
-		b := &band{number: c, centre: float64(c) * z.bandRate() / 2, sign: 1, rate: z.Rate, real: z.real && c%z.Step == 0}
-		if b.real && c > 0 {
+		b := &band{number: c, centre: float64(c) * z.bandRate() / 2, sign: 1, rate: z.Rate}
+		if b.real = z.real && c%z.Step == 0; b.real && c > 0 {
 			b.sign = -1
 		}
 		if math.Abs(b.inner((asked[0]+asked[1])/2)) <= half+(asked[1]-asked[0])/2 ||
@@ -129,7 +129,8 @@ func (z *zoom) linesOf(b *band, done map[int]*band) (lines []bandLine) {
 	}
 	for _, line := range b.result.Lines {
 		l := z.describe(b, line)
-		if f := b.sign * line.Frequency; f >= low && f < high && (l.known || l.Frequency >= asked[0] && l.Frequency <= asked[1]) {
+		if f := b.sign * line.Frequency; f >= low && f < high &&
+			(l.known || l.Frequency >= asked[0] && l.Frequency <= asked[1]) {
 			lines = append(lines, l)
 		}
 	}

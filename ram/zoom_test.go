@@ -35,7 +35,8 @@ func matchTones(t *testing.T, r *Result, tones []simulate.Tone, rate float64) {
 		l := r.Lines[i]
 		near := func(got, want, stderr float64) bool { return math.Abs(got-want) <= 5*stderr+1e-8*math.Abs(want) }
 		turn := l.AmplitudeStderr/l.Amplitude + math.Pi*l.FrequencyStderr/rate*float64(r.Length) + 1e-7
-		if !near(l.Frequency, want.Frequency*rate, l.FrequencyStderr) || !near(l.Amplitude, want.Amplitude, l.AmplitudeStderr) ||
+		if !near(l.Frequency, want.Frequency*rate, l.FrequencyStderr) ||
+			!near(l.Amplitude, want.Amplitude, l.AmplitudeStderr) ||
 			!near(l.Decay, want.Decay*rate, l.DecayStderr) || !near(l.Drift, want.Drift*rate*rate, l.DriftStderr) ||
 			!near(math.Remainder(l.Phase-want.Phase, 2*math.Pi), 0, turn) {
 			t.Errorf("got %+v, want %+v", l, want)
@@ -62,7 +63,8 @@ func TestALongRealRecordIsEstimatedInBands(t *testing.T) {
 	if l := r.Lines[5]; math.Abs(l.Q*3/(math.Pi*0.2*n)-1) > 0.01 {
 		t.Errorf("Q is %g", l.Q)
 	}
-	if bound := math.Sqrt(24.0/n/n/n) * std / (2 * math.Pi) * rate; math.Abs(r.Lines[1].FrequencyStderr/bound-1) > 0.05 {
+	bound := math.Sqrt(24.0/n/n/n) * std / (2 * math.Pi) * rate
+	if math.Abs(r.Lines[1].FrequencyStderr/bound-1) > 0.05 {
 		t.Errorf("the standard error is %g, and Cramér and Rao's %g", r.Lines[1].FrequencyStderr, bound)
 	}
 	if math.Abs(r.NoiseStd/std-1) > 0.01 || r.NoiseModel != WhiteNoise || !slices.Equal(r.Outliers, []int{300_000}) ||
@@ -103,7 +105,8 @@ func TestRecordsThatBandsWouldHarmStayWhole(t *testing.T) {
 	for i := 0; i < n; i += 1000 {
 		gappy.Values[i] = cmplx.NaN()
 	}
-	for name, s := range map[string]*simulate.Series{"short-lived": draw(0.01), "clipped": draw(0).Clip(-2, 0.9), "gappy": gappy} {
+	for name, s := range map[string]*simulate.Series{"short-lived": draw(0.01), "clipped": draw(0).Clip(-2, 0.9),
+		"gappy": gappy} {
 		e := &estimator{Settings: (&Settings{Band: [2]float64{0.1, 0.11}}).withDefaults()}
 		var err error
 		if e.input, err = readInput(t.Context(), s.Data(), &e.Settings); err != nil || e.newZoom(t.Context()) != nil {

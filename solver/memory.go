@@ -18,6 +18,7 @@ type MemoryError struct {
 }
 
 func (e *MemoryError) Error() string {
-	return fmt.Sprintf("solver: %s needs about %s at length %d, but %s is %s; use the sliding solver, which forms no N×N matrix",
+	return fmt.Sprintf("solver: %s needs about %s at length %d, but %s is %s; "+
+		"use the sliding solver, which forms no N×N matrix",
 		e.Solver, memory.Format(e.Needed), e.Length, e.Source, memory.Format(e.Limit))
 }

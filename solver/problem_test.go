@@ -21,15 +21,17 @@ func requireMention(t *testing.T, err error, words string) {
 func TestBadProblemsNameTheirFault(t *testing.T) {
 	pair := mat.NewCDense(2, 1, []complex128{1, 1i})
 	for words, p := range map[string]*solver.Problem{
-		"no Data":                    {Length: 4, Indices: []int{0, 1}},
-		"Length is 0":                {Indices: []int{0, 1}, Data: pair},
-		"3 Indices but Data is 2×1":  {Length: 4, Indices: []int{0, 1, 2}, Data: pair},
-		"index 4 is outside":         {Length: 4, Indices: []int{0, 4}, Data: pair},
-		"index 1 is repeated":        {Length: 4, Indices: []int{1, 1}, Data: pair},
-		"must ascend":                {Length: 4, Indices: []int{2, 1}, Data: pair},
-		"Eta is -1":                  {Length: 4, Indices: []int{0, 1}, Data: pair, Eta: -1},
-		"row 1, column 0":            {Length: 4, Indices: []int{0, 1}, Data: mat.NewCDense(2, 1, []complex128{1, cmplx.Inf()})},
-		"scale it to between 1e-100": {Length: 4, Indices: []int{0, 1}, Data: mat.NewCDense(2, 1, []complex128{1e200, 1})},
+		"no Data":                   {Length: 4, Indices: []int{0, 1}},
+		"Length is 0":               {Indices: []int{0, 1}, Data: pair},
+		"3 Indices but Data is 2×1": {Length: 4, Indices: []int{0, 1, 2}, Data: pair},
+		"index 4 is outside":        {Length: 4, Indices: []int{0, 4}, Data: pair},
+		"index 1 is repeated":       {Length: 4, Indices: []int{1, 1}, Data: pair},
+		"must ascend":               {Length: 4, Indices: []int{2, 1}, Data: pair},
+		"Eta is -1":                 {Length: 4, Indices: []int{0, 1}, Data: pair, Eta: -1},
+		"row 1, column 0": {Length: 4, Indices: []int{0, 1},
+			Data: mat.NewCDense(2, 1, []complex128{1, cmplx.Inf()})},
+		"scale it to between 1e-100": {Length: 4, Indices: []int{0, 1},
+			Data: mat.NewCDense(2, 1, []complex128{1e200, 1})},
 	} {
 		requireMention(t, p.Validate(), words)
 	}
@@ -75,22 +77,26 @@ func TestCertificateBracketsTheOptimumWhateverItIsGiven(t *testing.T) {
 		solution solver.Solution
 		tight    bool
 	}{
-		"the optimum":       {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s), Dual: data}, true},
-		"too small an atom": {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(0.9 * s), Dual: data}, false},
-		"a misplaced atom":  {solver.Solution{Frequencies: []float64{-f}, Amplitudes: amplitude(s), Dual: data}, false},
-		"no atoms":          {solver.Solution{Dual: data}, false},
-		"a wrong dual":      {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s), Dual: wrong}, false},
-		"no dual":           {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s)}, false},
-		"NaN":               {solver.Solution{Frequencies: []float64{math.NaN()}, Amplitudes: amplitude(s), Dual: data}, false},
+		"the optimum": {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s), Dual: data}, true},
+		"too small an atom": {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(0.9 * s), Dual: data},
+			false},
+		"a misplaced atom": {solver.Solution{Frequencies: []float64{-f}, Amplitudes: amplitude(s), Dual: data}, false},
+		"no atoms":         {solver.Solution{Dual: data}, false},
+		"a wrong dual":     {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s), Dual: wrong}, false},
+		"no dual":          {solver.Solution{Frequencies: []float64{f}, Amplitudes: amplitude(s)}, false},
+		"NaN": {solver.Solution{Frequencies: []float64{math.NaN()}, Amplitudes: amplitude(s), Dual: data},
+			false},
 	} {
 		if err := certifier.Certify(solver.Identity(n), &c.solution); err != nil {
 			t.Fatal(err)
 		}
 		got := c.solution.Certificate
 		if got.LowerBound() > optimum || got.Objective() < optimum*(1-2e-7) || (got.Gap() < 1e-6) != c.tight {
-			t.Errorf("%s: bounds %v and %v with a gap of %v, round an optimum of %v", name, got.LowerBound(), got.Objective(), got.Gap(), optimum)
+			t.Errorf("%s: bounds %v and %v with a gap of %v, round an optimum of %v",
+				name, got.LowerBound(), got.Objective(), got.Gap(), optimum)
 		}
 	}
-	requireMention(t, certifier.Certify(solver.Identity(n), &solver.Solution{Dual: amplitude(1)}), "1×1 but the data is 16×1")
+	requireMention(t, certifier.Certify(solver.Identity(n), &solver.Solution{Dual: amplitude(1)}),
+		"1×1 but the data is 16×1")
 	requireMention(t, certifier.Certify(solver.Identity(3), &solver.Solution{}), "3×3")
 }

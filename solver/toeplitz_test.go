@@ -58,7 +58,8 @@ func TestDegenerateFirstRowsGiveSoundBounds(t *testing.T) {
 	w := solver.Identity(8)
 	white := 2 * math.Sqrt(8) * (p.Norm() - p.Eta) // of the best multiple of I
 	for _, diagonal := range []complex128{0, 1, -1} {
-		if got := boundFromFirstRow(t, p, w, append([]complex128{diagonal}, make([]complex128, 7)...)); !(got >= white*(1-1e-12) && got < white*(1+1e-6)) {
+		if got := boundFromFirstRow(t, p, w, append([]complex128{diagonal},
+			make([]complex128, 7)...)); !(got >= white*(1-1e-12) && got < white*(1+1e-6)) {
 			t.Errorf("T = %v·I: got %.15g, want %.15g", diagonal, got, white)
 		}
 	}

@@ -62,7 +62,8 @@ func Vandermonde(u []complex128, accuracy float64) (Decomposition, error) {
 	}
 	values := eigen.Values()
 	if -values[0] > max(accuracy, 0.1)*values[n-1] {
-		return Decomposition{}, fmt.Errorf("solver: the Toeplitz matrix is not positive semidefinite: its eigenvalues run from %.3g to %.3g",
+		return Decomposition{}, fmt.Errorf("solver: the Toeplitz matrix is not positive semidefinite: "+
+			"its eigenvalues run from %.3g to %.3g",
 			scale*values[0], scale*values[n-1])
 	}
 	var d Decomposition

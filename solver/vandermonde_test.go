@@ -37,7 +37,8 @@ func spreadAtoms(rng *rand.Rand, count int) (d solver.Decomposition) {
 	return d
 }
 
-func requireDecomposition(t *testing.T, u []complex128, accuracy float64, want solver.Decomposition, tolerance float64) {
+func requireDecomposition(t *testing.T, u []complex128, accuracy float64, want solver.Decomposition,
+	tolerance float64) {
 	t.Helper()
 	got, err := solver.Vandermonde(u, accuracy)
 	if err != nil {
@@ -46,7 +47,8 @@ func requireDecomposition(t *testing.T, u []complex128, accuracy float64, want s
 	same := len(got.Frequencies) == len(want.Frequencies) && slices.IsSorted(got.Frequencies) &&
 		math.Abs(got.Floor-want.Floor) <= tolerance*want.Floor
 	for k, f := range want.Frequencies {
-		i := slices.IndexFunc(got.Frequencies, func(g float64) bool { return trig.Distance(f, g) <= tolerance/float64(len(u)) })
+		i := slices.IndexFunc(got.Frequencies,
+			func(g float64) bool { return trig.Distance(f, g) <= tolerance/float64(len(u)) })
 		same = same && i >= 0 && math.Abs(got.Powers[i]/want.Powers[k]-1) <= 10*tolerance
 	}
 	if !same {
@@ -119,7 +121,8 @@ func TestVandermondeNamesWhatIsWrong(t *testing.T) {
 		{[]complex128{-1, 0}, 0.5, "not positive semidefinite"},
 		{make([]complex128, 1<<20), 0, "needs about"},
 	} {
-		if _, err := solver.Vandermonde(test.u, test.accuracy); err == nil || !strings.Contains(err.Error(), test.want) {
+		if _, err := solver.Vandermonde(test.u, test.accuracy); err == nil ||
+			!strings.Contains(err.Error(), test.want) {
 			t.Errorf("got %v, want an error with %q", err, test.want)
 		}
 	}

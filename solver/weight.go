@@ -89,7 +89,8 @@ func WeightFromMatrix(w mat.CMatrix) (*Weight, error) {
 		for j := i; j < n; j++ {
 			upper, lower := w.At(i, j), vec.Conj(w.At(j, i))
 			if !(cmplx.Abs(upper-lower) <= 1e-6*largest) {
-				return nil, fmt.Errorf("solver: W must be finite and Hermitian, but has %v at (%d, %d) and %v at (%d, %d)",
+				return nil, fmt.Errorf("solver: W must be finite and Hermitian, "+
+					"but has %v at (%d, %d) and %v at (%d, %d)",
 					upper, i, j, w.At(j, i), j, i)
 			}
 			entries[i*n+j] = vec.Times(0.5, upper+lower)

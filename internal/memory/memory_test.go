@@ -14,10 +14,13 @@ func TestTheTightestLimitIsFoundAndNamed(t *testing.T) {
 		source string
 	}{
 		{map[string]string{"proc/meminfo": ""}, assumed, "assumed"},
-		{map[string]string{"proc/self/limits": "Max address space   unlimited  unlimited  bytes\nMax locks 5"}, 4096000, "free"},
-		{map[string]string{"proc/self/limits": "Max address space   3000000  unlimited  bytes"}, 3000000 - 2048, "ulimit"},
+		{map[string]string{"proc/self/limits": "Max address space   unlimited  unlimited  bytes\nMax locks 5"}, 4096000,
+			"free"},
+		{map[string]string{"proc/self/limits": "Max address space   3000000  unlimited  bytes"}, 3000000 - 2048,
+			"ulimit"},
 		{map[string]string{
-			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n", "sys/fs/cgroup/a/memory.max": "50000\n",
+			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n",
+			"sys/fs/cgroup/a/memory.max": "50000\n",
 		}, 50000 - 1024, "container"},
 		{map[string]string{
 			"proc/self/cgroup": "3:cpu:/x\n2:memory:/hidden\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "70000\n",

@@ -22,7 +22,8 @@ func TestConformance(t *testing.T) {
 func TestMaxMemoryIsNamedInTheRefusal(t *testing.T) {
 	p := conformance.Lines(64, 4, 0.05)
 	_, err := interior.Solver{MaxMemory: 1e6}.Open(p)
-	if refusal := new(solver.MemoryError); !errors.As(err, &refusal) || !strings.Contains(err.Error(), "MaxMemory is 1 MB") {
+	if refusal := new(solver.MemoryError); !errors.As(err, &refusal) ||
+		!strings.Contains(err.Error(), "MaxMemory is 1 MB") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -31,7 +32,8 @@ func TestMaxMemoryIsNamedInTheRefusal(t *testing.T) {
 func TestAnIllConditionedPassIsCertified(t *testing.T) {
 	for _, noise := range []float64{0, 0.05} {
 		p := conformance.Lines(192, 2, noise)
-		w, err := solver.WeightFromAtoms(p.Length, []float64{0.1, 0.1 + 0.5/192}, []float64{0.5, 0.5}, math.Ldexp(1, -10))
+		w, err := solver.WeightFromAtoms(p.Length, []float64{0.1, 0.1 + 0.5/192}, []float64{0.5, 0.5},
+			math.Ldexp(1, -10))
 		if err != nil {
 			t.Fatal(err)
 		}

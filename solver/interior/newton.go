@@ -35,7 +35,8 @@ type newton struct {
 
 func newNewton(n, m int) newton {
 	square := func() *mat.CDense { return mat.NewCDense(n, n, nil) }
-	return newton{target: square(), tInverse: square(), cInverse: mat.NewCDense(m, m, nil), probe: direction{ds: square(), relative: square()}}
+	return newton{target: square(), tInverse: square(), cInverse: mat.NewCDense(m, m, nil),
+		probe: direction{ds: square(), relative: square()}}
 }
 
 func (p *path) invert(dst, a *mat.CDense) bool {

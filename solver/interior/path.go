@@ -192,7 +192,8 @@ var lengths = []float64{
 func (p *path) longestStep(d *direction) float64 {
 	x := slices.Clone(p.x)
 	count := sort.Search(len(lengths), func(i int) bool {
-		return !p.ball.admits(p.v, d, lengths[i]) || !toeplitz.IsPositive(toeplitz.FirstRow(floats.AddScaledTo(x, p.x, lengths[i], d.dx)))
+		return !p.ball.admits(p.v, d, lengths[i]) ||
+			!toeplitz.IsPositive(toeplitz.FirstRow(floats.AddScaledTo(x, p.x, lengths[i], d.dx)))
 	})
 	breaksSlack := func(i int) bool {
 		copy(linear.Data(p.trial), linear.Data(p.s))

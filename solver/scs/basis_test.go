@@ -59,7 +59,8 @@ func TestAtomBasisMatchesTheCostsOfASingularWeight(t *testing.T) {
 			t.Fatal(err)
 		}
 		for f := -0.5; f < 0.5; f += 0.01 {
-			if ratio := matched.Costs([]float64{f})[0] / draw.Weight.Costs([]float64{f})[0]; !(math.Abs(ratio-1) < 0.1) {
+			ratio := matched.Costs([]float64{f})[0] / draw.Weight.Costs([]float64{f})[0]
+			if !(math.Abs(ratio-1) < 0.1) {
 				t.Fatalf("%s: at %g the costs' ratio is %g", draw.Name, f, ratio)
 			}
 		}
@@ -75,7 +76,8 @@ func TestGeneratorsSpanTheToeplitzMatrices(t *testing.T) {
 		for j := range arbitrary {
 			arbitrary[j] = (float64(j) + 0.5*rng.Float64()) / float64(n)
 		}
-		for _, b := range []*basis{plainBasis(w.Matrix()), atomBasis(w, arbitrary), atomBasis(w, centre(t.Context(), w.Matrix()).nodes())} {
+		for _, b := range []*basis{plainBasis(w.Matrix()), atomBasis(w, arbitrary),
+			atomBasis(w, centre(t.Context(), w.Matrix()).nodes())} {
 			unknowns := mat.NewDense(2*n-1, 2*n-1, nil)
 			for k := range 2*n - 1 {
 				g := mat.NewCDense(n, n, nil)

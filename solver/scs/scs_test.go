@@ -118,7 +118,8 @@ func TestALargeBallUnderASharpWeight(t *testing.T) {
 	for _, seed := range []uint64{37, 324} {
 		draw, err := conformance.Random(seed, 20)
 		must(t, err)
-		if s := solveAll(t, scs.Solver{}, draw.Problem, solver.Options{MaxIterations: 1000}, draw.Weight)[0]; s.Status != solver.Solved {
+		if s := solveAll(t, scs.Solver{}, draw.Problem, solver.Options{MaxIterations: 1000},
+			draw.Weight)[0]; s.Status != solver.Solved {
 			t.Errorf("%s: %s with a gap of %g", draw.Name, s.Status, s.Certificate.Gap())
 		}
 	}
@@ -168,7 +169,9 @@ func TestASolveThatIsCutOffCountsItsIterations(t *testing.T) {
 	unreachable := solver.Options{Tolerance: 1e-300, MaxIterations: 1 << 30}
 	const delay = 300 * time.Millisecond
 	for cause, limited := range map[error]func() (context.Context, context.CancelFunc){
-		context.DeadlineExceeded: func() (context.Context, context.CancelFunc) { return context.WithTimeout(t.Context(), delay) },
+		context.DeadlineExceeded: func() (context.Context, context.CancelFunc) {
+			return context.WithTimeout(t.Context(), delay)
+		},
 		context.Canceled: func() (context.Context, context.CancelFunc) {
 			ctx, cancel := context.WithCancel(t.Context())
 			time.AfterFunc(delay, cancel)

@@ -24,7 +24,8 @@ func (y *system) assemble(p *point) {
 				h[aa] = 2 * realProduct(gaa, oaa)
 				h[ad] = 2 * (realProduct(gad, oaa) + realProduct(gaa, oad))
 				h[da] = 2 * (vec.Inner(oaa, gda) + vec.Inner(gaa, oda))
-				h[dd] = 2 * (realProduct(g[dd], oaa) + vec.Inner(gda, oad) + vec.Inner(oda, gad) + realProduct(gaa, o[dd]))
+				h[dd] = 2 * (realProduct(g[dd], oaa) + vec.Inner(gda, oad) + vec.Inner(oda, gad) +
+					realProduct(gaa, o[dd]))
 			}
 		}
 	}
@@ -62,7 +63,8 @@ func (y *system) assembleCross(k int) {
 				gaa, oaa = vec.Conj(g[j*n+i]), vec.Conj(o[j*n+i])
 			}
 			ad, da, dd := i*n+2*k+j, j*n+k+i, (k+i)*n+2*k+j
-			y.hessian[dd] = 2 * (realProduct(g[dd], oaa) + vec.Inner(g[da], o[ad]) + vec.Inner(o[da], g[ad]) + realProduct(gaa, o[dd]))
+			y.hessian[dd] = 2 * (realProduct(g[dd], oaa) + vec.Inner(g[da], o[ad]) + vec.Inner(o[da], g[ad]) +
+				realProduct(gaa, o[dd]))
 		}
 	}
 }
@@ -72,7 +74,8 @@ func (y *system) addCurvature(p *point, i int) {
 	k, n, e, q := len(p.atoms), len(y.gradient), &y.spectrum[i], &p.costs[i]
 	least, first, power := 1e-4*q.Value, k+i, p.powers[i]
 	if p.Dims == 1 {
-		y.hessian[first*(n+1)] += max(math.Abs(q.Curvature[0]-e.Curvature[0]), least*p.Aperture[0]*p.Aperture[0]) / power
+		y.hessian[first*(n+1)] += max(math.Abs(q.Curvature[0]-e.Curvature[0]),
+			least*p.Aperture[0]*p.Aperture[0]) / power
 		return
 	}
 	units := [3]float64{p.Aperture[0] * p.Aperture[0], p.Aperture[1] * p.Aperture[1], p.Aperture[0] * p.Aperture[1]}

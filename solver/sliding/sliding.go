@@ -36,7 +36,8 @@ const MaxAtoms = 2048
 const (
 	defaultTolerance  = 1e-6
 	defaultIterations = 4000
-	// sampleIterations over the number of samples is the default instead where that is more, since steps are then cheap.
+	// sampleIterations over the number of samples is the default instead where that is more, since steps are
+	// then cheap.
 	sampleIterations = 1 << 20
 
 	// pathTolerance is how closely the path is followed while σ is far from its end.
@@ -145,7 +146,8 @@ func (s *session) solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	if math.IsInf(s.Shortfall(s.cost), 1) { // even a rounding error beyond η would void the certificate
 		s.margin = 0.125
 	}
-	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, max(defaultIterations, sampleIterations/s.Samples))
+	s.tolerance, s.limit = cmp.Or(o.Tolerance, defaultTolerance),
+		cmp.Or(o.MaxIterations, max(defaultIterations, sampleIterations/s.Samples))
 	if s.eta >= s.norm || !s.warmStart(o.Start) {
 		empty := &solver.Solution{Solver: "sliding", Status: solver.Solved, Dual: model.Matrix(s.data, s.Samples)}
 		if err := s.certifier.Certify(w, empty); err != nil || s.eta >= s.norm {

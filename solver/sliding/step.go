@@ -80,7 +80,8 @@ func (y *system) move(next, p *point, sigma float64) {
 		// Walk towards the step until the first power reaches zero.
 		worst, way := -1, 1.0
 		for i, power := range p.powers {
-			if room, fall := power/y.scale[i]+y.reached[i], y.reached[i]-y.step[i]; !y.dropped[i] && fall > 0 && room <= way*fall {
+			if room, fall := power/y.scale[i]+y.reached[i], y.reached[i]-y.step[i]; !y.dropped[i] && fall > 0 &&
+				room <= way*fall {
 				worst, way = i, max(0, room/fall)
 			}
 		}

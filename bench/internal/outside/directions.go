@@ -17,7 +17,8 @@ type Finding struct {
 // MUSIC runs NumPy's MUSIC at a flat array: as a call that is given the positions, and with its steering matrix stored.
 func (p Python) MUSIC(ctx context.Context, w *simulate.Waves) ([]Finding, error) {
 	data := matrix{Rows: len(w.Positions), Parts: vec.Floats(w.Data.RawCMatrix().Data)}
-	return p.find(ctx, "time_music.py", map[string]any{"positions": w.Positions, "data": data, "sources": len(w.Sources)})
+	return p.find(ctx, "time_music.py", map[string]any{"positions": w.Positions, "data": data,
+		"sources": len(w.Sources)})
 }
 
 // Listen runs pyroomacoustics' SRP and NormMUSIC on a recording at a flat array.

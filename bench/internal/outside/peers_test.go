@@ -21,7 +21,8 @@ func TestPeersFindDistantLines(t *testing.T) {
 			Length: 64, Indices: simulate.Indices(rng, 64, 64), Frequencies: []float64{-0.3, 0.1}, NoiseStd: 1e-3,
 			Amplitudes: simulate.Amplitudes(rng, 2, snapshots, simulate.Unit),
 		}
-		answers, err := python.Answers(t.Context(), peer, []*simulate.Record{r.Observe(rng, snapshots)}, time.Millisecond)
+		answers, err := python.Answers(t.Context(), peer, []*simulate.Record{r.Observe(rng, snapshots)},
+			time.Millisecond)
 		if err != nil || floats.Norm(simulate.Errors(r.Frequencies, answers[0].Frequencies), math.Inf(1)) > 1e-4 {
 			t.Errorf("%s: %v, %v", peer, answers, err)
 		}

@@ -53,7 +53,8 @@ func (p Plan) Hard(ctx context.Context, out *report.Report, python outside.Pytho
 		}
 		g[c.size] = runs
 		table.Add(report.Int(c.size.Length), report.Int(c.size.Lines), report.Int(len(runs)),
-			report.Median(runs, outcome.processor).In(report.Seconds), report.Median(runs, outcome.peak).In(report.Bytes),
+			report.Median(runs, outcome.processor).In(report.Seconds),
+			report.Median(runs, outcome.peak).In(report.Bytes),
 			allFound(runs).In(report.Share), report.Median(answered(runs), outcome.lines).In(report.Count),
 			report.Text(runs[len(runs)-1].Trouble))
 	}

@@ -119,7 +119,8 @@ func (p Plan) Peers(ctx context.Context, out *report.Report, python outside.Pyth
 			}
 			lead, theirError := m.tabulate(table, string(peer), draws, theirs, ours)
 			if i == 0 {
-				checks.Check(fmt.Sprintf("%v: %s's time over ours", m, peer), lead, report.Ratio, report.AtLeast(m.lead))
+				checks.Check(fmt.Sprintf("%v: %s's time over ours", m, peer), lead, report.Ratio,
+					report.AtLeast(m.lead))
 			}
 			if peer == outside.ESPRIT {
 				checks.Check(fmt.Sprintf("%v: our error over %s's", m, peer), ourError.Over(theirError), report.Ratio,
@@ -147,7 +148,8 @@ func (m match) tabulate(table *report.Table, name string, draws []*simulate.Reco
 	var errors []float64
 	right := 0.0
 	for i, a := range answers {
-		seconds, ratios = append(seconds, report.Exact(a.Seconds)), append(ratios, report.Exact(a.Seconds/ours[i].Seconds))
+		seconds, ratios = append(seconds, report.Exact(a.Seconds)),
+			append(ratios, report.Exact(a.Seconds/ours[i].Seconds))
 		errors = append(errors, float64(m.rows)*quality.RMS(simulate.Errors(draws[i].Frequencies, a.Frequencies)))
 		if len(a.Frequencies) == m.lines {
 			right++

@@ -11,7 +11,8 @@ func TestUpperQuantilesHaveTheirChanceAtAnyFreedom(t *testing.T) {
 		for freedom := 3.0; freedom < 1e7; freedom *= 1.7 {
 			for _, chance := range []float64{1e-2, 1e-5, 1e-8, 1e-11} {
 				x := UpperQuantile(n, freedom, chance)
-				if got := mathext.RegIncBeta(freedom/2, n/2, freedom/(freedom+x)); !(got > 0.97*chance && got < 1.03*chance) {
+				got := mathext.RegIncBeta(freedom/2, n/2, freedom/(freedom+x))
+				if !(got > 0.97*chance && got < 1.03*chance) {
 					t.Errorf("n=%g, freedom %g: %g is exceeded with the chance %g, want %g", n, freedom, x, got, chance)
 				}
 			}

@@ -90,7 +90,8 @@ func (b *Bank) fold(dst, x []complex128) {
 		h0, h1, h2, h3 := b.taps[at:][:n], b.taps[at+n:][:n], b.taps[at+2*n:][:n], b.taps[at+3*n:][:n]
 		x0, x1, x2, x3 := x[at:][:n], x[at+n:][:n], x[at+2*n:][:n], x[at+3*n:][:n]
 		for p := range dst {
-			dst[p] += vec.Times(h0[p], x0[p]) + vec.Times(h1[p], x1[p]) + (vec.Times(h2[p], x2[p]) + vec.Times(h3[p], x3[p]))
+			dst[p] += vec.Times(h0[p], x0[p]) + vec.Times(h1[p], x1[p]) +
+				(vec.Times(h2[p], x2[p]) + vec.Times(h3[p], x3[p]))
 		}
 	}
 }

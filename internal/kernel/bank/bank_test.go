@@ -30,7 +30,8 @@ func TestAToneStaysInItsBandsAndOutOfTheOthers(t *testing.T) {
 			for c, band := range split(t, step, x) {
 				offset := math.Remainder(f-float64(c)/float64(2*step), 1) * float64(step)
 				for m := Reach; m < len(band); m++ {
-					if math.Abs(offset) <= Flat && !(cmplx.Abs(band[m]-cmplx.Rect(1, 2*math.Pi*offset*float64(m)+1)) < Leak) ||
+					if math.Abs(offset) <= Flat &&
+						!(cmplx.Abs(band[m]-cmplx.Rect(1, 2*math.Pi*offset*float64(m)+1)) < Leak) ||
 						math.Abs(offset) >= 1-Flat && !(cmplx.Abs(band[m]) < Leak) {
 						t.Fatalf("step %d, offset %g: sample %d is %v", step, offset, m, band[m])
 					}

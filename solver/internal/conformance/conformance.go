@@ -98,7 +98,8 @@ func (c suite) solved(t *testing.T, session solver.Session, p *solver.Problem, w
 func (c suite) check(t *testing.T, p *solver.Problem, w *solver.Weight, s *solver.Solution) {
 	t.Helper()
 	if s.Status != solver.Solved || !(s.Certificate.Gap() <= c.gap) || s.Solver == "" {
-		t.Fatalf("%q ended %s after %d iterations, with a gap of %g", s.Solver, s.Status, s.Iterations, s.Certificate.Gap())
+		t.Fatalf("%q ended %s after %d iterations, with a gap of %g",
+			s.Solver, s.Status, s.Iterations, s.Certificate.Gap())
 	}
 	must(t, Verify(p, w, s, c.gap))
 	for k, f := range s.Frequencies {
@@ -115,7 +116,8 @@ func (c suite) check(t *testing.T, p *solver.Problem, w *solver.Weight, s *solve
 // wholeLoop runs the paper's loop, in which each weight comes from the solver's own last pass.
 func (c suite) wholeLoop(t *testing.T, ref *reference.Case) {
 	settings := ram.Settings{
-		Method: ram.RAM, Solver: sliding.Solver{}, Noise: ram.NoiseNorm(ref.Eta), MaxPasses: reference.MaxPasses, KeepPasses: true,
+		Method: ram.RAM, Solver: sliding.Solver{}, Noise: ram.NoiseNorm(ref.Eta), MaxPasses: reference.MaxPasses,
+		KeepPasses: true,
 	}
 	bySliding, err := ram.Estimate(t.Context(), ref.Full, &settings)
 	must(t, err)
@@ -168,8 +170,10 @@ func (c suite) wholeLoop(t *testing.T, ref *reference.Case) {
 			s = c.solved(t, session, p, w)
 		}
 		got := s.Certificate.Objective()
-		if s.Status != solver.Solved || !(s.Certificate.Gap() <= c.gap) || !(math.Abs(got-want.Objective) <= c.objective*want.Objective) {
-			t.Errorf("pass %d: %s with objective %.9g and gap %.2g, want %.9g", i, s.Status, got, s.Certificate.Gap(), want.Objective)
+		if s.Status != solver.Solved || !(s.Certificate.Gap() <= c.gap) ||
+			!(math.Abs(got-want.Objective) <= c.objective*want.Objective) {
+			t.Errorf("pass %d: %s with objective %.9g and gap %.2g, want %.9g",
+				i, s.Status, got, s.Certificate.Gap(), want.Objective)
 		}
 	}
 }
@@ -192,7 +196,8 @@ func (c suite) randomProblems(t *testing.T) {
 		t.Run(d.Name, func(t *testing.T) {
 			before := linear.Clone(d.Problem.Data)
 			session := c.open(t, d.Problem)
-			w, err := c.solved(t, session, d.Problem, d.Weight).NextWeight(d.Problem.Length, math.Ldexp(1, -10+seed%4*3))
+			w, err := c.solved(t, session, d.Problem, d.Weight).NextWeight(d.Problem.Length,
+				math.Ldexp(1, -10+seed%4*3))
 			must(t, err)
 			c.solved(t, session, d.Problem, w)
 			if !mat.CEqual(before, d.Problem.Data) {
@@ -249,13 +254,15 @@ func (c suite) stoppedEarly(t *testing.T) {
 			t.Errorf("limit %d: %s after %d iterations, with a gap of %g", limit, s.Status, s.Iterations, claim.Gap())
 		}
 		if !(claim.LowerBound() <= optimum && optimum <= claim.Objective()) {
-			t.Errorf("limit %d: the bounds %g and %g exclude the optimum %g", limit, claim.LowerBound(), claim.Objective(), optimum)
+			t.Errorf("limit %d: the bounds %g and %g exclude the optimum %g",
+				limit, claim.LowerBound(), claim.Objective(), optimum)
 		}
 		w, err := s.NextWeight(p.Length, 0x1p-10)
 		must(t, err)
 		c.solved(t, session, p, w)
 	}
-	settings := ram.Settings{Method: ram.RAM, Solver: c.solver, Noise: ram.NoiseNorm(ref.Eta), MaxIterations: 2, MaxPasses: 12}
+	settings := ram.Settings{Method: ram.RAM, Solver: c.solver, Noise: ram.NoiseNorm(ref.Eta), MaxIterations: 2,
+		MaxPasses: 12}
 	result, err := ram.Estimate(t.Context(), ref.Full, &settings)
 	must(t, err)
 	if result.Status != ram.ToleranceMissed {

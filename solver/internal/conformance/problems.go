@@ -81,7 +81,8 @@ func Random(seed uint64, maxLength int) (Draw, error) {
 	data := sample(rng, p, frequencies, l, noise)
 
 	kind := []string{"identity", "reweighted", "semidefinite"}[seed/8%3]
-	d := Draw{Name: fmt.Sprintf("seed=%d,N=%d,M=%d,L=%d,K=%d,eta=%.2g,%s", seed, n, m, l, len(frequencies), p.Eta, kind), Problem: p}
+	d := Draw{Name: fmt.Sprintf("seed=%d,N=%d,M=%d,L=%d,K=%d,eta=%.2g,%s",
+		seed, n, m, l, len(frequencies), p.Eta, kind), Problem: p}
 	var err error
 	switch kind {
 	case "identity":

@@ -22,7 +22,8 @@ func TestDIsTheRootOfAWeightOfStrongAtoms(t *testing.T) {
 	}
 	var calc linear.Calculator
 	d, identity := c.Power(1), solver.Identity(10).Matrix()
-	if len(c.ratios) != 3 || !mat.CEqualApprox(calc.Mul(nil, d, d), w, 1e-10) || !mat.CEqualApprox(calc.Mul(nil, d, c.Power(-1)), identity, 1e-10) {
+	if len(c.ratios) != 3 || !mat.CEqualApprox(calc.Mul(nil, d, d), w, 1e-10) ||
+		!mat.CEqualApprox(calc.Mul(nil, d, c.Power(-1)), identity, 1e-10) {
 		t.Errorf("D, with a term of rank %d, is not W^½", len(c.ratios))
 	}
 	if c.Apply(w, -1); c.Err() != nil || !mat.CEqualApprox(w, identity, 1e-9) {

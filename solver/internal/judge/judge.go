@@ -42,7 +42,8 @@ func New(name string, p *solver.Problem, maxMemory int64, bytes func(n, m, l flo
 		return nil, err
 	}
 	if p.Indices == nil {
-		return nil, fmt.Errorf("solver: %s needs samples on a uniform grid, for its Toeplitz matrix; use the sliding solver", name)
+		return nil, fmt.Errorf("solver: %s needs samples on a uniform grid, for its Toeplitz matrix; "+
+			"use the sliding solver", name)
 	}
 	if maxMemory = cmp.Or(maxMemory, p.MaxMemory); maxMemory < 0 {
 		return nil, fmt.Errorf("solver: MaxMemory is %d; it must not be negative", maxMemory)
@@ -57,12 +58,14 @@ func New(name string, p *solver.Problem, maxMemory int64, bytes func(n, m, l flo
 	if err != nil {
 		return nil, err
 	}
-	return &Judge{Data: linear.Clone(p.Data), Norm: p.Norm(), Eta: p.EffectiveEta(), name: name, problem: p, certifier: certifier}, nil
+	return &Judge{Data: linear.Clone(p.Data), Norm: p.Norm(), Eta: p.EffectiveEta(), name: name, problem: p,
+		certifier: certifier}, nil
 }
 
 // Begin starts a solve, and fills in the zero fields of o from defaults. If it returns a solution or
 // an error, the solve is over: the input is bad, ctx has ended, or η covers the data.
-func (j *Judge) Begin(ctx context.Context, w *solver.Weight, o *solver.Options, defaults solver.Options) (*solver.Solution, error) {
+func (j *Judge) Begin(ctx context.Context, w *solver.Weight, o *solver.Options, defaults solver.Options,
+) (*solver.Solution, error) {
 	if err := o.Check(w, j.problem.Length); err != nil {
 		return nil, err
 	}

@@ -32,12 +32,15 @@ func (f *fuse) Err() error {
 func TestAnInterruptedSolveCountsItsIterations(t *testing.T) {
 	for _, s := range solvers {
 		for n, wantAtoms := range map[int]bool{32: true, 257: false} {
-			got, err := solver.Solve(&fuse{t.Context(), 16}, s, conformance.Lines(n, 2, 0.05), solver.Identity(n), solver.Options{})
+			got, err := solver.Solve(&fuse{t.Context(), 16}, s, conformance.Lines(n, 2, 0.05), solver.Identity(n),
+				solver.Options{})
 			if !errors.Is(err, context.Canceled) || got == nil {
 				t.Fatalf("%s, N = %d: the error is %v", s.Name(), n, err)
 			}
-			if got.Status != solver.Interrupted || got.Iterations < 1 || got.Iterations > 16 || (len(got.Frequencies) > 0) != wantAtoms {
-				t.Errorf("%s, N = %d: %s after %d iterations, with %d atoms", s.Name(), n, got.Status, got.Iterations, len(got.Frequencies))
+			if got.Status != solver.Interrupted || got.Iterations < 1 || got.Iterations > 16 ||
+				(len(got.Frequencies) > 0) != wantAtoms {
+				t.Errorf("%s, N = %d: %s after %d iterations, with %d atoms",
+					s.Name(), n, got.Status, got.Iterations, len(got.Frequencies))
 			}
 		}
 	}
@@ -47,15 +50,18 @@ func TestAnInterruptedSolveCountsItsIterations(t *testing.T) {
 func TestAFullRankSolutionStillHasAtoms(t *testing.T) {
 	for _, s := range solvers {
 		for _, n := range []int{1, 2, 7} {
-			p := &solver.Problem{Length: n, Indices: []int{n / 2}, Data: mat.NewCDense(1, 1, []complex128{3 + 4i}), Eta: 1}
+			p := &solver.Problem{Length: n, Indices: []int{n / 2}, Data: mat.NewCDense(1, 1, []complex128{3 + 4i}),
+				Eta: 1}
 			got, err := solver.Solve(t.Context(), s, p, solver.Identity(n), solver.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
 			got.Toeplitz, got.Signal = nil, nil // judge the atoms alone
 			err = conformance.Verify(p, solver.Identity(n), got, 1e-4)
-			if want := 8 * math.Sqrt(float64(n)); err != nil || len(got.Frequencies) != n || math.Abs(got.Certificate.Objective()/want-1) > 1e-4 {
-				t.Errorf("%s, N = %d: %d atoms, objective %g for %g: %v", s.Name(), n, len(got.Frequencies), got.Certificate.Objective(), want, err)
+			if want := 8 * math.Sqrt(float64(n)); err != nil || len(got.Frequencies) != n ||
+				math.Abs(got.Certificate.Objective()/want-1) > 1e-4 {
+				t.Errorf("%s, N = %d: %d atoms, objective %g for %g: %v",
+					s.Name(), n, len(got.Frequencies), got.Certificate.Objective(), want, err)
 			}
 		}
 	}

@@ -39,7 +39,8 @@ func Repair(u []complex128, cost []float64, indices []int, data *mat.CDense, eta
 		r.x[0] = 1
 	}
 	t, eigen := Fill(nil, r.x), lapack.Eigen{Backend: r.calc.Backend}
-	if !r.calc.Check(eigen.Factorize(Restrict(nil, t, indices))) || !r.calc.Check(eigen.VectorsTo(r.vectors, 0, len(indices))) {
+	if !r.calc.Check(eigen.Factorize(Restrict(nil, t, indices))) ||
+		!r.calc.Check(eigen.VectorsTo(r.vectors, 0, len(indices))) {
 		return nil, r.calc.Err
 	}
 	r.values = append(r.values, eigen.Values()...)

@@ -119,7 +119,8 @@ func isPositiveExactly(u []complex128) bool {
 	for _, v := range u {
 		pivots = append(pivots, number{fresh().SetFloat64(real(v)), fresh().SetFloat64(imag(v))})
 	}
-	for residuals := append([]number(nil), pivots[1:]...); len(residuals) > 0 && pivots[0].re.Sign() > 0; residuals = residuals[1:] {
+	for residuals := append([]number(nil), pivots[1:]...); len(residuals) > 0 &&
+		pivots[0].re.Sign() > 0; residuals = residuals[1:] {
 		re, im := fresh().Quo(residuals[0].re, pivots[0].re), fresh().Quo(residuals[0].im, pivots[0].re)
 		for j, r := range residuals {
 			residuals[j], pivots[j] = subtract(r, re, im, pivots[j]), subtract(pivots[j], re, fresh().Neg(im), r)
