@@ -16,7 +16,7 @@ const (
 	// A scan's cell, and more for each column up to the number whose transforms are kept.
 	cellBytes, cellColumnBytes, keptColumns = 700, 200, 8
 	// A sample, and more for each column, for each term of a trend, and for a time or a weight of its own.
-	sampleBytes, columnBytes, termBytes, unevenBytes = 1200, 500, 150, 1000
+	sampleBytes, columnBytes, termBytes, unevenBytes = 2200, 500, 150, 1000
 	// The matrices of as many lines as the samples could hold, which reach their limit at crowdedSamples.
 	linesBytes, crowdedSamples = 25_000, 8000
 )
