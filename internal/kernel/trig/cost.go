@@ -46,7 +46,7 @@ func FromBlock(w []complex128, rows []int, n int) *Cost {
 // findDips returns the local minima that lie well below the mean.
 func (c *Cost) findDips() []float64 {
 	var scratch Scratch
-	grid := c.Grid(nil, fft.For(16*c.n), &scratch)
+	grid := c.Grid(nil, fft.For(max(8*c.n, min(16*c.n, 1<<16))), &scratch)
 	cell := 1 / float64(len(grid))
 	var dips []float64
 	for j, q := range grid {
