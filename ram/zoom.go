@@ -42,6 +42,8 @@ type zoom struct {
 	// total is the data's energy, and a residual below negligible is exact.
 	total, negligible float64
 	bands             []*band
+	// brief has the modes that die before the bands begin.
+	brief []bandLine
 }
 
 // zoomStep returns the step of the bank that the settings and the size allow, or 0.
@@ -197,6 +199,7 @@ func (z *zoom) run(ctx context.Context) error {
 			}
 		}
 	}
+	z.searchHead(ctx)
 	z.join()
 	return nil
 }

@@ -188,7 +188,7 @@ func (z *zoom) join() {
 			r.TrendDegree, r.NoiseModel = b.result.TrendDegree, cmp.Or(b.result.NoiseModel, r.NoiseModel)
 		}
 	}
-	lines, residual = z.worthListing(lines, residual)
+	lines, residual = z.worthListing(z.withBrief(lines), residual)
 	for _, l := range lines {
 		r.Lines = append(r.Lines, l.Line)
 	}

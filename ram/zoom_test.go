@@ -73,6 +73,15 @@ func TestALongRealRecordIsEstimatedInBands(t *testing.T) {
 	}
 }
 
+func TestModesThatDieBeforeTheBandsBeginAreFound(t *testing.T) {
+	tones := []simulate.Tone{
+		{Frequency: 0.1, Amplitude: 1}, {Frequency: 0.13, Amplitude: 1, Phase: 1, Decay: 0.01},
+		{Frequency: 0.16, Amplitude: 2, Phase: 2, Decay: 0.06}, {Frequency: 0.19, Amplitude: 1, Decay: 0.003},
+	}
+	s := simulate.NewSeries(1<<16, true, 0.01, tones...).Observe(simulate.NewRand(1))
+	matchTones(t, zoomed(t, s, Settings{Rate: 2, Band: [2]float64{0.18, 0.42}}), tones, 2)
+}
+
 func TestANarrowBandIsZoomed(t *testing.T) {
 	const n = 1 << 16
 	tones := []simulate.Tone{
