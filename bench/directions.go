@@ -10,7 +10,8 @@ import (
 
 func (a *app) directions() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "directions", Short: "Compare doa with NumPy's MUSIC, and with pyroomacoustics on sound", Args: cobra.NoArgs,
+		Use: "directions", Short: "Compare doa with NumPy's MUSIC, and with pyroomacoustics on sound",
+		Args: cobra.NoArgs,
 	}
 	return a.againstPython(cmd, 5, speed.DirectionParts, []string{"numpy", "pyroomacoustics"},
 		func(p speed.Plan, r *report.Report, python outside.Python, parts []string) error {

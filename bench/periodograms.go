@@ -15,7 +15,8 @@ import (
 
 func (a *app) periodograms() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "periodograms", Short: "Compare with astropy's Lomb-Scargle and nifty-ls at uneven times", Args: cobra.NoArgs,
+		Use: "periodograms", Short: "Compare with astropy's Lomb-Scargle and nifty-ls at uneven times",
+		Args: cobra.NoArgs,
 	}
 	runs := cmd.Flags().Int("runs", 200, "the number of draws of nightly samples")
 	samples := cmd.Flags().Int("samples", 100_000, "the smaller of the two sizes that are timed")
@@ -41,7 +42,8 @@ func (a *app) periodograms() *cobra.Command {
 }
 
 func (a *app) unevenWorker() *cobra.Command {
-	return &cobra.Command{Use: speed.UnevenWorkerCommand, Hidden: true, RunE: func(cmd *cobra.Command, _ []string) error {
-		return speed.WorkUneven(cmd.Context(), os.Stdin, a.stdout)
-	}}
+	return &cobra.Command{Use: speed.UnevenWorkerCommand, Hidden: true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return speed.WorkUneven(cmd.Context(), os.Stdin, a.stdout)
+		}}
 }

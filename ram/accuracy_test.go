@@ -18,7 +18,9 @@ func TestPureNoiseRarelyGivesALine(t *testing.T) {
 	for _, n := range []int{64, 1024} {
 		for _, imaginary := range []float64{0, 1} {
 			alarms := count(runs, func(rng *rand.Rand) bool {
-				noise := series(n, func(float64) complex128 { return complex(rng.NormFloat64(), imaginary*rng.NormFloat64()) })
+				noise := series(n, func(float64) complex128 {
+					return complex(rng.NormFloat64(), imaginary*rng.NormFloat64())
+				})
 				return len(estimate(t, noise, ram.Settings{}).Lines) > 0
 			})
 			if alarms > 6 {
@@ -73,23 +75,29 @@ func TestArrayErrorsAreNearTheBound(t *testing.T) {
 	for _, coherent := range []bool{false, true} {
 		right, ratios, _ := sweep(t, func(rng *rand.Rand) *simulate.Record { return simulate.Array(rng, coherent) })
 		if right < 0.97 || slices.Max(ratios) > 1.25 {
-			t.Errorf("coherent %v: the right count in %v of runs, with errors %.3f times the bound", coherent, right, ratios)
+			t.Errorf("coherent %v: the right count in %v of runs, with errors %.3f times the bound", coherent, right,
+				ratios)
 		}
 	}
 }
 
 func TestClosePairHasHonestErrorBars(t *testing.T) {
 	t.Parallel()
-	right, ratios, covered := sweep(t, func(rng *rand.Rand) *simulate.Record { return simulate.ClosePair(rng, 64, 30, 5, 0.1) })
+	right, ratios, covered := sweep(t, func(rng *rand.Rand) *simulate.Record {
+		return simulate.ClosePair(rng, 64, 30, 5, 0.1)
+	})
 	if right < 0.96 || slices.Max(ratios) > 1.2 || covered < 0.9 || covered > 0.98 {
-		t.Errorf("the right count in %v of runs, errors %.3f times the bound, %.3f within two standard errors", right, ratios, covered)
+		t.Errorf("the right count in %v of runs, errors %.3f times the bound, %.3f within two standard errors", right,
+			ratios, covered)
 	}
 }
 
 func TestNoiselessDataIsRecoveredExactly(t *testing.T) {
 	t.Parallel()
 	example := count(runs, func(rng *rand.Rand) bool { return recovers(t, simulate.Example(rng), ram.Settings{}) })
-	crowded := count(runs, func(rng *rand.Rand) bool { return recovers(t, simulate.Crowded(rng, 14, 1, 0.3), ram.Settings{}) })
+	crowded := count(runs, func(rng *rand.Rand) bool {
+		return recovers(t, simulate.Crowded(rng, 14, 1, 0.3), ram.Settings{})
+	})
 	if example < 198 || crowded < 180 {
 		t.Errorf("of %d draws, exact in %d of the paper's example and %d with 14 lines", runs, example, crowded)
 	}
@@ -114,8 +122,10 @@ func TestStandardErrorsMatchTheScatterInRealData(t *testing.T) {
 			return false
 		}
 		for k, line := range result.Lines {
-			for which, pair := range [][2]float64{{line.Frequency - freqs[k], line.FrequencyStderr}, {line.Amplitude - amplitudes[k], line.AmplitudeStderr}} {
-				squares[which][k], stated[which][k] = squares[which][k]+pair[0]*pair[0], stated[which][k]+pair[1]*pair[1]
+			for which, pair := range [][2]float64{{line.Frequency - freqs[k], line.FrequencyStderr},
+				{line.Amplitude - amplitudes[k], line.AmplitudeStderr}} {
+				squares[which][k], stated[which][k] = squares[which][k]+pair[0]*pair[0],
+					stated[which][k]+pair[1]*pair[1]
 			}
 		}
 		return true
@@ -165,9 +175,10 @@ func TestMoreSourcesThanSensors(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return warns(result, "uncorrelated") && slices.EqualFunc(result.Lines, angles, func(line ram.Line, angle float64) bool {
-			return math.Abs(line.Angle-angle) < 1 && math.Abs(line.Amplitude-1) < 0.2 && line.AngleStderr < 1
-		})
+		return warns(result, "uncorrelated") &&
+			slices.EqualFunc(result.Lines, angles, func(line ram.Line, angle float64) bool {
+				return math.Abs(line.Angle-angle) < 1 && math.Abs(line.Amplitude-1) < 0.2 && line.AngleStderr < 1
+			})
 	})
 	if found < 19 {
 		t.Errorf("all 8 sources within 1° in %d of 20 runs", found)
@@ -182,9 +193,11 @@ func TestManyEqualLinesDoNotMaskEachOther(t *testing.T) {
 		found := count(10, func(rng *rand.Rand) bool {
 			r := &simulate.Record{
 				Length: n, Indices: simulate.Indices(rng, n, m), NoiseStd: 0.05,
-				Frequencies: simulate.Separated(rng, k, 1/float64(n)), Amplitudes: simulate.Amplitudes(rng, k, 1, simulate.Unit),
+				Frequencies: simulate.Separated(rng, k, 1/float64(n)),
+				Amplitudes:  simulate.Amplitudes(rng, k, 1, simulate.Unit),
 			}
-			return matches(frequencies(estimateRecord(t, r.Observe(rng, 1), ram.Settings{})), r.Frequencies, 0.1/float64(n))
+			return matches(frequencies(estimateRecord(t, r.Observe(rng, 1), ram.Settings{})), r.Frequencies,
+				0.1/float64(n))
 		})
 		if found < 9 {
 			t.Errorf("N, M, K = %v: all the lines in %d of 10 runs", shape, found)
@@ -196,7 +209,8 @@ func TestManyEqualLinesDoNotMaskEachOther(t *testing.T) {
 func TestPeriodicGapsDoNotLeaveAliases(t *testing.T) {
 	t.Parallel()
 	bursts := func(rng *rand.Rand, burst, lines int, noise float64) *simulate.Record {
-		r := &simulate.Record{Length: 2400, NoiseStd: noise, Frequencies: simulate.Separated(rng, lines, 0.005), Amplitudes: simulate.Amplitudes(rng, lines, 1, simulate.Unit)}
+		r := &simulate.Record{Length: 2400, NoiseStd: noise, Frequencies: simulate.Separated(rng, lines, 0.005),
+			Amplitudes: simulate.Amplitudes(rng, lines, 1, simulate.Unit)}
 		for k := range r.Frequencies {
 			r.Frequencies[k] /= 5
 		}

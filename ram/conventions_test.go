@@ -15,7 +15,8 @@ func requireLines(t *testing.T, result *ram.Result, want [][3]float64, tolerance
 		t.Fatalf("got %+v, want %v", result.Lines, want)
 	}
 	for k, line := range result.Lines {
-		if !(math.Abs(line.Frequency-want[k][0])+math.Abs(line.Amplitude-want[k][1])+math.Abs(math.Remainder(line.Phase-want[k][2], 2*math.Pi)) < tolerance) {
+		turn := math.Remainder(line.Phase-want[k][2], 2*math.Pi)
+		if !(math.Abs(line.Frequency-want[k][0])+math.Abs(line.Amplitude-want[k][1])+math.Abs(turn) < tolerance) {
 			t.Errorf("%s: got %+v, want the frequency, amplitude and phase %v", result.Method, line, want[k])
 		}
 	}
@@ -49,14 +50,17 @@ func TestEdgeLineIsNotMistakenForItsSidelobes(t *testing.T) {
 			n := float64(indices[int(i)])
 			return math.Cos(2*math.Pi*0.25*n+1) + math.Cos(math.Pi*n) + 1e-6*rng.NormFloat64()
 		})
-		requireLines(t, estimate(t, y, ram.Settings{Indices: indices, Noise: ram.NoiseStd(2e-6)}), [][3]float64{{0.25, 1, 1}, {0.5, 1, 0}}, 1e-4)
+		requireLines(t, estimate(t, y, ram.Settings{Indices: indices, Noise: ram.NoiseStd(2e-6)}),
+			[][3]float64{{0.25, 1, 1}, {0.5, 1, 0}}, 1e-4)
 	}
 }
 
 func TestCosinesBesideTheEdgesStayOffThem(t *testing.T) {
 	for _, n := range []int{48, 600} {
 		low, high := 0.4/float64(n), 0.5-0.3/float64(n)
-		y := realSeries(n, func(i float64) float64 { return math.Cos(2*math.Pi*low*i+1) + 2*math.Cos(2*math.Pi*high*i-0.5) })
+		y := realSeries(n, func(i float64) float64 {
+			return math.Cos(2*math.Pi*low*i+1) + 2*math.Cos(2*math.Pi*high*i-0.5)
+		})
 		requireLines(t, estimate(t, y, ram.Settings{}), [][3]float64{{low, 1, 1}, {high, 2, -0.5}}, 1e-6)
 	}
 }
@@ -83,7 +87,8 @@ func TestAmplitudesAndPhasesSurviveTheReductionOfSnapshots(t *testing.T) {
 		rng := simulate.NewRand(1)
 		r := &simulate.Record{
 			Length: 40, Indices: []int{5, 6, 8, 11, 15, 16, 22, 30, 31, 33, 37, 38},
-			Frequencies: []float64{-0.3, 0.11, 0.12}, Amplitudes: simulate.Amplitudes(rng, 3, snapshots, simulate.Normal),
+			Frequencies: []float64{-0.3, 0.11, 0.12},
+			Amplitudes:  simulate.Amplitudes(rng, 3, snapshots, simulate.Normal),
 		}
 		result := estimateRecord(t, r.Observe(rng, snapshots), ram.Settings{KeepSignal: true})
 		var want [][3]float64
@@ -92,7 +97,8 @@ func TestAmplitudesAndPhasesSurviveTheReductionOfSnapshots(t *testing.T) {
 			for l := range snapshots {
 				energy += math.Pow(cmplx.Abs(r.Amplitudes.At(k, l)), 2)
 			}
-			want = append(want, [3]float64{f, math.Sqrt(energy / float64(snapshots)), cmplx.Phase(r.Amplitudes.At(k, 0))})
+			want = append(want, [3]float64{f, math.Sqrt(energy / float64(snapshots)),
+				cmplx.Phase(r.Amplitudes.At(k, 0))})
 		}
 		requireLines(t, result, want, 1e-9)
 		if relativeError(result.Amplitudes, r.Amplitudes)+relativeError(result.Signal, r.Signal()) > 1e-20 {
@@ -143,12 +149,14 @@ func TestAnglesAndTheirAliases(t *testing.T) {
 		return result, result.Lines[0]
 	}
 	for _, angle := range []float64{45, -45, 0, 90} {
-		if result, line := locate(5, 0.33356*math.Sin(angle*math.Pi/180), 0.33356); !(math.Abs(line.Angle-angle) < 1e-4) || len(result.Warnings) > 0 {
+		result, line := locate(5, 0.33356*math.Sin(angle*math.Pi/180), 0.33356)
+		if !(math.Abs(line.Angle-angle) < 1e-4) || len(result.Warnings) > 0 {
 			t.Errorf("got %+v, want %v°", result, angle)
 		}
 	}
 	result, line := locate(8, 0.8*math.Sin(50*math.Pi/180), 0.8)
-	if requireWarning(t, result, "-28.9° may as well be at 50.0°"); len(line.Aliases) != 1 || math.Abs(line.Aliases[0]-50) > 1e-6 {
+	if requireWarning(t, result, "-28.9° may as well be at 50.0°"); len(line.Aliases) != 1 ||
+		math.Abs(line.Aliases[0]-50) > 1e-6 {
 		t.Errorf("got %+v", line)
 	}
 	result, line = locate(8, 0.4, 0.25)
@@ -172,7 +180,9 @@ func TestEvenlySkippedSamplesGiveTheLowestAlias(t *testing.T) {
 
 func TestTooManyLinesAreFlagged(t *testing.T) {
 	r := simulate.Crowded(simulate.NewRand(1), 28, 1, 1)
-	requireWarning(t, estimateRecord(t, r, ram.Settings{Method: ram.ANM, Noise: ram.NoiseStd(0)}), "more than the data can identify")
+	requireWarning(t, estimateRecord(t, r, ram.Settings{Method: ram.ANM, Noise: ram.NoiseStd(0)}),
+		"more than the data can identify")
 	requireWarning(t, estimateRecord(t, r, ram.Settings{Noise: ram.NoiseStd(0)}), "more lines than it can identify")
-	requireWarning(t, estimateRecord(t, simulate.ClosePair(simulate.NewRand(1), 64, 64, 3, 0.1), ram.Settings{Noise: ram.NoiseStd(0.03), Lines: 3}), "more than the 0.03 given")
+	requireWarning(t, estimateRecord(t, simulate.ClosePair(simulate.NewRand(1), 64, 64, 3, 0.1),
+		ram.Settings{Noise: ram.NoiseStd(0.03), Lines: 3}), "more than the 0.03 given")
 }

@@ -103,7 +103,8 @@ func (e *estimator) analyse(ctx context.Context, data mat.CMatrix) (*Result, err
 	}
 	e.real, e.realSnapshots = e.real && !e.isArray && !e.Complex, e.real
 	e.result = &Result{
-		Method: e.Method, Status: Converged, Length: e.length, Snapshots: e.snapshots, Real: e.real, NoiseModel: WhiteNoise,
+		Method: e.Method, Status: Converged, Length: e.length, Snapshots: e.snapshots, Real: e.real,
+		NoiseModel: WhiteNoise,
 	}
 	if e.partial > 0 {
 		e.warn("%d rows have NaN in only some columns, and were left out whole", e.partial)

@@ -57,7 +57,8 @@ func EstimateFrames(ctx context.Context, source Source, framing Framing, setting
 // DOAFrames finds the directions in each frame of a recording from an array, as
 // [EstimateFrames] finds lines. Time runs down the source here too: its rows are
 // snapshots, and its columns are sensors.
-func DOAFrames(ctx context.Context, source Source, framing Framing, settings *Settings, report func(Frame) error) error {
+func DOAFrames(ctx context.Context, source Source, framing Framing, settings *Settings, report func(Frame) error,
+) error {
 	return estimateFrames(ctx, source, framing, settings, report, true)
 }
 
@@ -115,7 +116,8 @@ func (b *batch) check() error {
 	case s.Covariance > 0:
 		return errors.New("ram: a covariance has no frames; give the snapshots")
 	case b.isArray && s.Indices != nil && len(s.Indices) != b.columns:
-		return fmt.Errorf("ram: there are %d indices but %d sensors; give one index a sensor", len(s.Indices), b.columns)
+		return fmt.Errorf("ram: there are %d indices but %d sensors; give one index a sensor", len(s.Indices),
+			b.columns)
 	case b.isArray:
 		if err := s.refuseSeriesSettings(); err != nil {
 			return err

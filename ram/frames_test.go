@@ -51,7 +51,8 @@ func endlessTone(rows *atomic.Int64) ram.Source {
 	}}
 }
 
-func collectFrames(t *testing.T, source ram.Source, framing ram.Framing, settings *ram.Settings) (frames []ram.Frame, err error) {
+func collectFrames(t *testing.T, source ram.Source, framing ram.Framing, settings *ram.Settings,
+) (frames []ram.Frame, err error) {
 	err = ram.EstimateFrames(t.Context(), source, framing, settings, func(f ram.Frame) error {
 		frames = append(frames, f)
 		return nil
@@ -64,14 +65,16 @@ func TestConcurrentFramesEqualSingleEstimates(t *testing.T) {
 	data := risingTone(rows, columns)
 	for _, hop := range []int{1, 7, 16, 17, 60, 134, 135, math.MaxInt} {
 		whole := ram.MatrixSource(data)
-		dribble := funcSource{columns: columns, read: func(dst []complex128) (int, error) { return whole.Read(dst[:min(len(dst), 3*columns)]) }}
+		dribble := funcSource{columns: columns,
+			read: func(dst []complex128) (int, error) { return whole.Read(dst[:min(len(dst), 3*columns)]) }}
 		frames, err := collectFrames(t, dribble, ram.Framing{Length: length, Hop: hop}, nil)
 		if want := (rows-length)/hop + 1; err != nil || len(frames) != want {
 			t.Fatalf("hop %d: %d frames and error %v, want %d frames", hop, len(frames), err, want)
 		}
 		for i, frame := range frames {
 			want, err := ram.Estimate(t.Context(), data.Slice(i*hop, i*hop+length, 0, columns), nil)
-			if err != nil || frame.Err != nil || frame.Start != i*hop || fmt.Sprint(frame.Result.Lines) != fmt.Sprint(want.Lines) {
+			if err != nil || frame.Err != nil || frame.Start != i*hop ||
+				fmt.Sprint(frame.Result.Lines) != fmt.Sprint(want.Lines) {
 				t.Fatalf("hop %d: frame %d is %+v, want the lines %v (%v)", hop, i, frame, want, err)
 			}
 		}
@@ -124,7 +127,8 @@ func TestConcurrentFrameIsReportedWhileTheSourceWaits(t *testing.T) {
 		}
 		return rows, err
 	}}
-	if err := ram.EstimateFrames(t.Context(), source, ram.Framing{Length: 16}, nil, func(ram.Frame) error { close(reported); return nil }); err != nil {
+	if err := ram.EstimateFrames(t.Context(), source, ram.Framing{Length: 16}, nil,
+		func(ram.Frame) error { close(reported); return nil }); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -137,23 +141,25 @@ func TestConcurrentFramesStopCleanlyAndReadLittleAhead(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		var rows atomic.Int64
 		frames := 0
-		err := ram.EstimateFrames(ctx, endlessTone(&rows), ram.Framing{Length: length, Workers: 2}, nil, func(ram.Frame) error {
-			if frames++; rows.Load() > int64((frames+40)*length) {
-				t.Errorf("%d rows were read by frame %d", rows.Load(), frames)
-			}
-			if frames == wanted && errors.Is(cause, enough) {
-				return enough
-			} else if frames == wanted {
-				cancel()
-			}
-			return nil
-		})
+		err := ram.EstimateFrames(ctx, endlessTone(&rows), ram.Framing{Length: length, Workers: 2}, nil,
+			func(ram.Frame) error {
+				if frames++; rows.Load() > int64((frames+40)*length) {
+					t.Errorf("%d rows were read by frame %d", rows.Load(), frames)
+				}
+				if frames == wanted && errors.Is(cause, enough) {
+					return enough
+				} else if frames == wanted {
+					cancel()
+				}
+				return nil
+			})
 		cancel()
 		if !errors.Is(err, cause) || frames > wanted+40 {
 			t.Errorf("error %v after %d frames, want %v after about %d", err, frames, cause, wanted)
 		}
 		// A goroutine is counted for a moment after it has signalled its end.
-		for deadline := time.Now().Add(10 * time.Second); runtime.NumGoroutine() > before; time.Sleep(time.Millisecond) {
+		deadline := time.Now().Add(10 * time.Second)
+		for ; runtime.NumGoroutine() > before; time.Sleep(time.Millisecond) {
 			if time.Now().After(deadline) {
 				t.Fatalf("%d goroutines are left, from %d", runtime.NumGoroutine(), before)
 			}
@@ -167,17 +173,19 @@ func TestDOAFramesFollowAMovingSource(t *testing.T) {
 	for l := range 20 * len(angles) {
 		source := simulate.Unit(rng)
 		for i, n := range sensors {
-			data.Set(i, l, source*cmplx.Rect(1, math.Pi*float64(n)*math.Sin(angles[l/20]*math.Pi/180))+0.01*simulate.Normal(rng))
+			data.Set(i, l, source*cmplx.Rect(1,
+				math.Pi*float64(n)*math.Sin(angles[l/20]*math.Pi/180))+0.01*simulate.Normal(rng))
 		}
 	}
 	frames := 0
-	err := ram.DOAFrames(t.Context(), ram.MatrixSource(data.T()), ram.Framing{Length: 20}, &ram.Settings{Indices: sensors}, func(f ram.Frame) error {
-		if f.Err == nil && (len(f.Result.Lines) != 1 || math.Abs(f.Result.Lines[0].Angle-angles[frames]) > 0.1) {
-			t.Errorf("frame %d has %v, want %v°", frames, f.Result.Lines, angles[frames])
-		}
-		frames++
-		return f.Err
-	})
+	err := ram.DOAFrames(t.Context(), ram.MatrixSource(data.T()), ram.Framing{Length: 20},
+		&ram.Settings{Indices: sensors}, func(f ram.Frame) error {
+			if f.Err == nil && (len(f.Result.Lines) != 1 || math.Abs(f.Result.Lines[0].Angle-angles[frames]) > 0.1) {
+				t.Errorf("frame %d has %v, want %v°", frames, f.Result.Lines, angles[frames])
+			}
+			frames++
+			return f.Err
+		})
 	if err != nil || frames != len(angles) {
 		t.Errorf("%d frames and error %v", frames, err)
 	}
@@ -199,13 +207,16 @@ func TestFramesRefuseWhatEveryFrameWouldFail(t *testing.T) {
 		{want: "trend", framing: ram.Framing{Length: 3}, settings: ram.Settings{TrendTerms: 3}},
 		{want: "rate", framing: ram.Framing{Length: 8}, settings: ram.Settings{Rate: -1}},
 		{want: "0 columns", framing: ram.Framing{Length: 8}, source: ram.MatrixSource(nil)},
-		{want: "no data", framing: ram.Framing{Length: 8}, source: funcSource{read: func([]complex128) (int, error) { return 0, nil }}},
-		{want: "room for 8", framing: ram.Framing{Length: 8}, source: funcSource{read: func([]complex128) (int, error) { return 9, nil }}},
+		{want: "no data", framing: ram.Framing{Length: 8},
+			source: funcSource{read: func([]complex128) (int, error) { return 0, nil }}},
+		{want: "room for 8", framing: ram.Framing{Length: 8},
+			source: funcSource{read: func([]complex128) (int, error) { return 9, nil }}},
 	} {
 		if c.source == nil {
 			c.source = ram.MatrixSource(risingTone(20, 1))
 		}
-		if frames, err := collectFrames(t, c.source, c.framing, &c.settings); frames != nil || err == nil || !strings.Contains(err.Error(), c.want) {
+		if frames, err := collectFrames(t, c.source, c.framing, &c.settings); frames != nil || err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%d frames and error %v, want one with %q", len(frames), err, c.want)
 		}
 	}
@@ -218,7 +229,8 @@ func ExampleEstimateFrames() {
 		hertz := float64(50 + 2*(n/100))
 		recording.Set(n, 0, complex(math.Cos(2*math.Pi*hertz*float64(n)/400), 0))
 	}
-	err := ram.EstimateFrames(context.Background(), ram.MatrixSource(recording), ram.Framing{Length: 100}, &ram.Settings{Rate: 400},
+	err := ram.EstimateFrames(context.Background(), ram.MatrixSource(recording), ram.Framing{Length: 100},
+		&ram.Settings{Rate: 400},
 		func(frame ram.Frame) error {
 			if frame.Err != nil {
 				return frame.Err // or nil, to go on

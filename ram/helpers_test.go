@@ -43,7 +43,9 @@ func frequencies(result *ram.Result) (freqs []float64) {
 
 // matches reports whether the frequencies are the same on the circle, within tolerance.
 func matches(got, want []float64, tolerance float64) bool {
-	return len(got) == len(want) && !slices.ContainsFunc(simulate.Errors(want, got), func(e float64) bool { return !(math.Abs(e) <= tolerance) })
+	return len(got) == len(want) && !slices.ContainsFunc(simulate.Errors(want, got), func(e float64) bool {
+		return !(math.Abs(e) <= tolerance)
+	})
 }
 
 func requireFrequencies(t fataler, result *ram.Result, want []float64, tolerance float64) {

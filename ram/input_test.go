@@ -22,31 +22,35 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		data     *mat.CDense
 		settings ram.Settings
 	}{
-		"is nil":                          {},
-		"is empty":                        {data: &mat.CDense{}},
-		"1×3":                             {data: mat.NewCDense(1, 3, nil)},
-		"infinite in row 1, column 0":     {data: mat.NewCDense(2, 1, []complex128{1, complex(0, math.Inf(-1))})},
-		"1 of the 2 rows":                 {data: mat.NewCDense(2, 1, []complex128{1, cmplx.NaN()})},
-		"index 2 is repeated":             {good, ram.Settings{Indices: []int{2, 0, 1, 2}}},
-		"index -1 is out of range":        {good, ram.Settings{Indices: []int{-1, 0, 1, 2}}},
-		"index 9 is out of range":         {good, ram.Settings{Indices: []int{0, 1, 2, 9}, Length: 8}},
-		"limited to 16777216":             {good, ram.Settings{Indices: []int{0, 1, 2, math.MaxInt32}}},
-		"3 indices but the data is 4×1":   {good, ram.Settings{Indices: []int{0, 1, 2}}},
-		"square, but the data is 4×1":     {good, ram.Settings{Covariance: 10}},
-		"5×5 but the grid's length is 4":  {good, ram.Settings{Weight: solver.Identity(5)}},
-		"the noise level is -1":           {good, ram.Settings{Noise: ram.NoiseNorm(-1)}},
-		"the noise level is NaN":          {good, ram.Settings{Noise: ram.NoiseStd(math.NaN())}},
-		"the rate is +Inf":                {good, ram.Settings{Rate: math.Inf(1)}},
-		`unknown method "music"`:          {good, ram.Settings{Method: "music"}},
-		"can identify at most 2":          {good, ram.Settings{Lines: 3}},
-		"degree 3 leaves nothing":         {good, ram.Settings{TrendTerms: 4}},
-		"must be Hermitian":               {mat.NewCDense(2, 2, []complex128{1, 1i, 1i, 1}), ram.Settings{Covariance: 10}},
-		"has a negative eigenvalue":       {mat.NewCDense(2, 2, []complex128{1, 2, 2, 1}), ram.Settings{Covariance: 10}},
-		"does not determine the signal":   {good, ram.Settings{Covariance: 10, KeepSignal: true}},
-		"both Capon and Weight":           {good, ram.Settings{Capon: true, Weight: solver.Identity(4)}},
-		"recovered signal would be 16777": {mat.NewCDense(4, 8, nil), ram.Settings{Length: ram.MaxLength, KeepSignal: true}},
+		"is nil":                         {},
+		"is empty":                       {data: &mat.CDense{}},
+		"1×3":                            {data: mat.NewCDense(1, 3, nil)},
+		"infinite in row 1, column 0":    {data: mat.NewCDense(2, 1, []complex128{1, complex(0, math.Inf(-1))})},
+		"1 of the 2 rows":                {data: mat.NewCDense(2, 1, []complex128{1, cmplx.NaN()})},
+		"index 2 is repeated":            {good, ram.Settings{Indices: []int{2, 0, 1, 2}}},
+		"index -1 is out of range":       {good, ram.Settings{Indices: []int{-1, 0, 1, 2}}},
+		"index 9 is out of range":        {good, ram.Settings{Indices: []int{0, 1, 2, 9}, Length: 8}},
+		"limited to 16777216":            {good, ram.Settings{Indices: []int{0, 1, 2, math.MaxInt32}}},
+		"3 indices but the data is 4×1":  {good, ram.Settings{Indices: []int{0, 1, 2}}},
+		"square, but the data is 4×1":    {good, ram.Settings{Covariance: 10}},
+		"5×5 but the grid's length is 4": {good, ram.Settings{Weight: solver.Identity(5)}},
+		"the noise level is -1":          {good, ram.Settings{Noise: ram.NoiseNorm(-1)}},
+		"the noise level is NaN":         {good, ram.Settings{Noise: ram.NoiseStd(math.NaN())}},
+		"the rate is +Inf":               {good, ram.Settings{Rate: math.Inf(1)}},
+		`unknown method "music"`:         {good, ram.Settings{Method: "music"}},
+		"can identify at most 2":         {good, ram.Settings{Lines: 3}},
+		"degree 3 leaves nothing":        {good, ram.Settings{TrendTerms: 4}},
+		"must be Hermitian": {mat.NewCDense(2, 2, []complex128{1, 1i, 1i, 1}),
+			ram.Settings{Covariance: 10}},
+		"has a negative eigenvalue": {mat.NewCDense(2, 2, []complex128{1, 2, 2, 1}),
+			ram.Settings{Covariance: 10}},
+		"does not determine the signal": {good, ram.Settings{Covariance: 10, KeepSignal: true}},
+		"both Capon and Weight":         {good, ram.Settings{Capon: true, Weight: solver.Identity(4)}},
+		"recovered signal would be 16777": {mat.NewCDense(4, 8, nil),
+			ram.Settings{Length: ram.MaxLength, KeepSignal: true}},
 	} {
-		if _, err := ram.Estimate(t.Context(), c.data, &c.settings); err == nil || !strings.Contains(err.Error(), words) {
+		if _, err := ram.Estimate(t.Context(), c.data, &c.settings); err == nil ||
+			!strings.Contains(err.Error(), words) {
 			t.Errorf("got the error %v, want one that says %q", err, words)
 		}
 	}
@@ -58,8 +62,9 @@ func TestNoLinesComeWithTheReason(t *testing.T) {
 		for words, result := range map[string]*ram.Result{
 			"all zero":                 estimate(t, mat.NewCDense(8, 2, nil), ram.Settings{Method: method}),
 			"at least the data's norm": estimate(t, tone, ram.Settings{Method: method, Noise: ram.NoiseNorm(4.1)}),
-			"trend explains all":       estimate(t, realSeries(16, func(n float64) float64 { return 3 - n*n }), ram.Settings{Method: method, TrendTerms: 3}),
-			"there are no lines":       estimate(t, tone, ram.Settings{Method: method, Noise: ram.NoiseStd(10)}),
+			"trend explains all": estimate(t, realSeries(16, func(n float64) float64 { return 3 - n*n }),
+				ram.Settings{Method: method, TrendTerms: 3}),
+			"there are no lines": estimate(t, tone, ram.Settings{Method: method, Noise: ram.NoiseStd(10)}),
 		} {
 			if requireWarning(t, result, words); len(result.Lines) > 0 || result.Status != ram.Converged {
 				t.Errorf("%s, %s: got %+v", method, words, result)
@@ -70,18 +75,22 @@ func TestNoLinesComeWithTheReason(t *testing.T) {
 
 func TestRowWithSomeNaNIsLeftOutAndReported(t *testing.T) {
 	rng := simulate.NewRand(1)
-	r := (&simulate.Record{Length: 16, Indices: simulate.Indices(rng, 16, 16), Frequencies: []float64{0.2}, Amplitudes: simulate.Amplitudes(rng, 1, 2, simulate.Unit)}).Observe(rng, 2)
+	r := (&simulate.Record{Length: 16, Indices: simulate.Indices(rng, 16, 16), Frequencies: []float64{0.2},
+		Amplitudes: simulate.Amplitudes(rng, 1, 2, simulate.Unit)}).Observe(rng, 2)
 	r.Data.Set(5, 1, cmplx.NaN())
 	result := estimateRecord(t, r, ram.Settings{KeepSignal: true})
-	if requireWarning(t, result, "NaN in only some columns"); result.Observed != 15 || relativeError(result.Signal, r.Signal()) > 1e-24 {
+	if requireWarning(t, result, "NaN in only some columns"); result.Observed != 15 ||
+		relativeError(result.Signal, r.Signal()) > 1e-24 {
 		t.Errorf("got %+v", result)
 	}
 }
 
 func TestStoppedSolverSaysSo(t *testing.T) {
 	r := simulate.ClosePair(simulate.NewRand(1), 64, 30, 5, 0.05)
-	result := estimateRecord(t, r, ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0.05), MaxIterations: 2, MaxPasses: 2})
-	if requireWarning(t, result, "missed its tolerance"); result.Status != ram.ToleranceMissed || result.Status.Complete() {
+	result := estimateRecord(t, r,
+		ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0.05), MaxIterations: 2, MaxPasses: 2})
+	if requireWarning(t, result, "missed its tolerance"); result.Status != ram.ToleranceMissed ||
+		result.Status.Complete() {
 		t.Errorf("the status is %s", result.Status)
 	}
 }
@@ -91,17 +100,20 @@ func TestCancellationKeepsTheLastPass(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var seen []float64
-	result, err := ram.Estimate(ctx, r.Data, &ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0.05), Indices: r.Indices, Progress: func(p ram.Pass) {
-		if seen = append(seen, p.Epsilon); len(seen) == 3 {
-			cancel()
-		}
-	}})
-	if !errors.Is(err, context.Canceled) || result.Status != ram.Canceled || len(seen) != 3 || seen[2] != 0.25 || len(result.Lines) != result.Passes[2].Atoms {
+	result, err := ram.Estimate(ctx, r.Data,
+		&ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(0.05), Indices: r.Indices, Progress: func(p ram.Pass) {
+			if seen = append(seen, p.Epsilon); len(seen) == 3 {
+				cancel()
+			}
+		}})
+	if !errors.Is(err, context.Canceled) || result.Status != ram.Canceled || len(seen) != 3 || seen[2] != 0.25 ||
+		len(result.Lines) != result.Passes[2].Atoms {
 		t.Errorf("after passes at ε = %v: got %+v, %v", seen, result, err)
 	}
 	expired, cancel := context.WithTimeout(t.Context(), 0)
 	defer cancel()
-	if result, err = ram.Estimate(expired, r.Data, nil); !errors.Is(err, context.DeadlineExceeded) || result.Status != ram.TimedOut {
+	if result, err = ram.Estimate(expired, r.Data, nil); !errors.Is(err, context.DeadlineExceeded) ||
+		result.Status != ram.TimedOut {
 		t.Errorf("with no time: got %+v, %v", result, err)
 	}
 }
@@ -116,11 +128,13 @@ func TestAwkwardDataGivesFiniteLinesOrAnError(t *testing.T) {
 			palette := values[:rapid.IntRange(3, len(values)).Draw(rt, "palette")]
 			data := mat.NewCDense(m, l, rapid.SliceOfN(rapid.SampledFrom(palette), m*l, m*l).Draw(rt, "data"))
 			settings := ram.Settings{
-				Method:     rapid.SampledFrom([]ram.Method{ram.Refined, ram.Refined, ram.RAM}).Draw(rt, "method"),
-				Noise:      rapid.SampledFrom([]ram.Noise{{}, {}, ram.NoiseStd(0), ram.NoiseStd(0.1), ram.NoiseNorm(0.1)}).Draw(rt, "noise"),
+				Method: rapid.SampledFrom([]ram.Method{ram.Refined, ram.Refined, ram.RAM}).Draw(rt, "method"),
+				Noise: rapid.SampledFrom([]ram.Noise{{}, {}, ram.NoiseStd(0), ram.NoiseStd(0.1),
+					ram.NoiseNorm(0.1)}).Draw(rt, "noise"),
 				Indices:    rapid.SliceOfNDistinct(rapid.IntRange(0, 24), m, m, rapid.ID).Draw(rt, "indices"),
-				TrendTerms: rapid.SampledFrom([]int{0, 0, 1, 2}).Draw(rt, "trend"), Lines: rapid.SampledFrom([]int{0, 0, 0, 1, 3}).Draw(rt, "lines"),
-				Capon: rapid.Bool().Draw(rt, "Capon"), KeepSignal: true, MaxPasses: 3,
+				TrendTerms: rapid.SampledFrom([]int{0, 0, 1, 2}).Draw(rt, "trend"),
+				Lines:      rapid.SampledFrom([]int{0, 0, 0, 1, 3}).Draw(rt, "lines"),
+				Capon:      rapid.Bool().Draw(rt, "Capon"), KeepSignal: true, MaxPasses: 3,
 			}
 			call := ram.Estimate
 			if rapid.Bool().Draw(rt, "array") {
@@ -128,7 +142,8 @@ func TestAwkwardDataGivesFiniteLinesOrAnError(t *testing.T) {
 			}
 			result, err := call(t.Context(), data, &settings)
 			if err != nil {
-				if text := err.Error(); !strings.Contains(text, "free of NaN") && !strings.Contains(text, "identify at most") && !strings.Contains(text, "lower the degree") {
+				if text := err.Error(); !strings.Contains(text, "free of NaN") &&
+					!strings.Contains(text, "identify at most") && !strings.Contains(text, "lower the degree") {
 					rt.Fatalf("refused: %v", err)
 				}
 				continue

@@ -30,13 +30,16 @@ func TestResultFollowsTheData(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(rt *rapid.T) {
 		rng := simulate.NewRand(rapid.Uint64().Draw(rt, "seed"))
-		n, snapshots := rapid.SampledFrom([]int{24, 64, 600}).Draw(rt, "N"), rapid.SampledFrom([]int{1, 2, 30}).Draw(rt, "L")
+		n, snapshots := rapid.SampledFrom([]int{24, 64, 600}).Draw(rt, "N"),
+			rapid.SampledFrom([]int{1, 2, 30}).Draw(rt, "L")
 		r := &simulate.Record{
 			Length: n, Indices: simulate.Indices(rng, n, 2*n/3), NoiseStd: 0.05,
-			Frequencies: simulate.Separated(rng, 3, 1/float64(n)), Amplitudes: simulate.Amplitudes(rng, 3, snapshots, simulate.Unit),
+			Frequencies: simulate.Separated(rng, 3, 1/float64(n)),
+			Amplitudes:  simulate.Amplitudes(rng, 3, snapshots, simulate.Unit),
 		}
 		r.Observe(rng, snapshots)
-		method, shift := rapid.SampledFrom([]ram.Method{ram.Refined, ram.RAM}).Draw(rt, "method"), rapid.Float64Range(-0.5, 0.5).Draw(rt, "shift")
+		method, shift := rapid.SampledFrom([]ram.Method{ram.Refined, ram.RAM}).Draw(rt, "method"),
+			rapid.Float64Range(-0.5, 0.5).Draw(rt, "shift")
 		run := func(data *mat.CDense, scale float64) *ram.Result {
 			settings := ram.Settings{Method: method, Indices: r.Indices, Length: n, MaxPasses: 5}
 			if method == ram.RAM {
@@ -54,7 +57,8 @@ func TestResultFollowsTheData(t *testing.T) {
 			requireFrequencies(rt, result, want, 1e-4/float64(n))
 			for _, line := range result.Lines {
 				for k, f := range want {
-					if matches([]float64{line.Frequency}, []float64{f}, 1e-4/float64(n)) && math.Abs(line.Amplitude/scale-base.Lines[k].Amplitude) > 1e-4 {
+					if matches([]float64{line.Frequency}, []float64{f}, 1e-4/float64(n)) &&
+						math.Abs(line.Amplitude/scale-base.Lines[k].Amplitude) > 1e-4 {
 						rt.Fatalf("%+v became %+v at a scale of %g", base.Lines[k], line, scale)
 					}
 				}
@@ -69,7 +73,8 @@ func TestResultFollowsTheData(t *testing.T) {
 		check(1, -1, 0, func(_, _ int, v complex128) complex128 { return cmplx.Conj(v) })
 		check(1, 1, 0, func(i, j int, _ complex128) (sum complex128) { // a unitary DFT, then a turn
 			for l := range snapshots {
-				sum += r.Data.At(i, l) * cmplx.Rect(1/math.Sqrt(float64(snapshots)), 1+2*math.Pi*float64(j*l)/float64(snapshots))
+				sum += r.Data.At(i, l) * cmplx.Rect(1/math.Sqrt(float64(snapshots)),
+					1+2*math.Pi*float64(j*l)/float64(snapshots))
 			}
 			return sum
 		})
@@ -85,7 +90,8 @@ func TestLineAtTheWrapAroundIsFoundOnce(t *testing.T) {
 					Length: 32, Indices: simulate.Indices(rng, 32, 20), NoiseStd: noise,
 					Frequencies: []float64{f, 0.2}, Amplitudes: simulate.Amplitudes(rng, 2, 1, simulate.Unit),
 				}
-				result := estimateRecord(t, r.Observe(rng, 1), ram.Settings{Method: method, Noise: ram.NoiseStd(1.2 * noise)})
+				result := estimateRecord(t, r.Observe(rng, 1),
+					ram.Settings{Method: method, Noise: ram.NoiseStd(1.2 * noise)})
 				requireFrequencies(t, result, r.Frequencies, 1e-10+noise/20)
 				if got := frequencies(result); got[0] < -0.5 || got[1] >= 0.5 || got[0] > got[1] {
 					t.Errorf("the frequencies %v do not ascend within [−½, ½)", got)
@@ -125,7 +131,8 @@ func TestRowsMayComeInAnyOrder(t *testing.T) {
 // The long record is shared among cores when they are idle, and not otherwise.
 func TestConcurrentCallsEqualSerialOnes(t *testing.T) {
 	records := []*simulate.Record{
-		simulate.Array(simulate.NewRand(1), false), simulate.Example(simulate.NewRand(2)), simulate.ClosePair(simulate.NewRand(3), 30000, 15000, 20, 0.05),
+		simulate.Array(simulate.NewRand(1), false), simulate.Example(simulate.NewRand(2)),
+		simulate.ClosePair(simulate.NewRand(3), 30000, 15000, 20, 0.05),
 	}
 	run := func(r *simulate.Record) (out [][4]float64) {
 		result, err := ram.Estimate(t.Context(), r.Data, &ram.Settings{Indices: r.Indices})

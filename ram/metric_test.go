@@ -42,14 +42,16 @@ func metric(t *testing.T, s *solver.Solution, length int, epsilon float64) float
 }
 
 // passesAt runs passes at one ε, from W = I/ε or from the atoms of start.
-func passesAt(t *testing.T, p *solver.Problem, start *solver.Solution, epsilon float64, passes int) (solutions []*solver.Solution) {
+func passesAt(t *testing.T, p *solver.Problem, start *solver.Solution, epsilon float64, passes int,
+) (solutions []*solver.Solution) {
 	t.Helper()
 	for range passes {
 		w, err := start.NextWeight(p.Length, epsilon)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if start, err = solver.Solve(t.Context(), sliding.Solver{}, p, w, solver.Options{}); err != nil || start.Status != solver.Solved {
+		if start, err = solver.Solve(t.Context(), sliding.Solver{}, p, w, solver.Options{}); err != nil ||
+			start.Status != solver.Solved {
 			t.Fatalf("ε = %v: got %+v, %v", epsilon, start, err)
 		}
 		solutions = append(solutions, start)
@@ -85,7 +87,8 @@ func TestMetricTendsToTheAtomicNormAndToTheRank(t *testing.T) {
 	}
 	const large = 1e8
 	s := passesAt(t, p, &solver.Solution{}, large, 2)[1]
-	if got, want := metric(t, s, n, large)-n*math.Log(large), 2*math.Sqrt(n)*3/math.Sqrt(large); math.Abs(got/want-1) > 1e-2 {
+	if got, want := metric(t, s, n, large)-n*math.Log(large),
+		2*math.Sqrt(n)*3/math.Sqrt(large); math.Abs(got/want-1) > 1e-2 {
 		t.Errorf("at a large ε the metric exceeds N·ln ε by %v, want %v", got, want)
 	}
 	s = passesAt(t, p, &solver.Solution{}, 1, 1)[0]

@@ -157,14 +157,17 @@ func TestRAMSeesTheLinesBesideAHugeOffset(t *testing.T) {
 func TestALongRingDownIsAtTheBound(t *testing.T) {
 	s := simulate.NewSeries(12000, true, 0.02,
 		simulate.Tone{Frequency: 0.1, Amplitude: 1, Decay: 4e-3}, simulate.Tone{Frequency: 0.2, Amplitude: 1},
-		simulate.Tone{Frequency: 0.3, Amplitude: 1, Decay: 3e-4}, simulate.Tone{Frequency: 0.3002, Amplitude: 1, Decay: 2e-4},
+		simulate.Tone{Frequency: 0.3, Amplitude: 1, Decay: 3e-4},
+		simulate.Tone{Frequency: 0.3002, Amplitude: 1, Decay: 2e-4},
 	).Observe(simulate.NewRand(1))
 	result := periodic(t, s, ram.Settings{})
 	requireFrequencies(t, result, truthOf(s), 1e-4)
 	for k, bound := range s.Bound() {
 		line, tone := result.Lines[k], s.Tones[k]
-		if math.Abs(line.FrequencyStderr/bound.Frequency-1) > 0.05 || math.Abs(line.DecayStderr-bound.Decay) > 0.05*bound.Decay ||
-			math.Abs(line.Frequency-tone.Frequency) > 4*bound.Frequency || math.Abs(line.Decay-tone.Decay) > 4*bound.Decay {
+		if math.Abs(line.FrequencyStderr/bound.Frequency-1) > 0.05 ||
+			math.Abs(line.DecayStderr-bound.Decay) > 0.05*bound.Decay ||
+			math.Abs(line.Frequency-tone.Frequency) > 4*bound.Frequency ||
+			math.Abs(line.Decay-tone.Decay) > 4*bound.Decay {
 			t.Errorf("got %+v, want %+v within %+v", line, tone, bound)
 		}
 	}
@@ -179,7 +182,8 @@ func TestManyLinesAtANearlyEvenCadenceKeepOffTheirAliases(t *testing.T) {
 	}
 	for k := range 80 {
 		s.Tones = append(s.Tones, simulate.Tone{
-			Frequency: 0.9 * (float64(k) + 0.2 + 0.6*rng.Float64()) / 80, Amplitude: 0.3 + rng.Float64(), Phase: float64(k),
+			Frequency: 0.9 * (float64(k) + 0.2 + 0.6*rng.Float64()) / 80, Amplitude: 0.3 + rng.Float64(),
+			Phase: float64(k),
 		})
 	}
 	if result := periodic(t, s.Observe(rng), ram.Settings{Band: [2]float64{0, 0.9}}); !justTheTones(result, s) {
@@ -214,13 +218,14 @@ func TestSharedOrUnequalNoiseInChannelsGivesNoLines(t *testing.T) {
 	for name, c := range map[string]struct{ shared, first float64 }{"shared": {5, 1}, "one loud": {0, 10}} {
 		if right := count(10, func(rng *rand.Rand) bool {
 			var shared float64
-			result := estimate(t, mapped(mat.NewCDense(samples, channels, nil), func(i, j int, _ complex128) complex128 {
-				own := rng.NormFloat64()
-				if j == 0 {
-					shared, own = c.shared*rng.NormFloat64(), c.first*own
-				}
-				return complex(shared+own+20*math.Cos(float64(i+j)), 0)
-			}), ram.Settings{})
+			result := estimate(t,
+				mapped(mat.NewCDense(samples, channels, nil), func(i, j int, _ complex128) complex128 {
+					own := rng.NormFloat64()
+					if j == 0 {
+						shared, own = c.shared*rng.NormFloat64(), c.first*own
+					}
+					return complex(shared+own+20*math.Cos(float64(i+j)), 0)
+				}), ram.Settings{})
 			lines, std := tonesOf(result), math.Sqrt(c.shared*c.shared+(c.first*c.first+channels-1)/channels)
 			return len(lines) == 1 && math.Abs(lines[0].Amplitude-20) < 4*lines[0].AmplitudeStderr &&
 				math.Abs(result.NoiseStd/std-1) < 0.2

@@ -16,14 +16,18 @@ import (
 func TestPassesHaveTheRecordedObjectives(t *testing.T) {
 	for _, name := range reference.Names {
 		c := reference.Load(name)
-		result := estimate(t, c.Full, ram.Settings{Method: ram.RAM, Noise: ram.NoiseNorm(c.Eta), MaxPasses: reference.MaxPasses})
+		result := estimate(t, c.Full,
+			ram.Settings{Method: ram.RAM, Noise: ram.NoiseNorm(c.Eta), MaxPasses: reference.MaxPasses})
 		// Rounding can move the stop of a noiseless case by one pass.
-		if extra := len(result.Passes) - len(c.Passes); extra != 0 && (!strings.HasPrefix(name, "exact") || extra*extra > 1) {
+		if extra := len(result.Passes) - len(c.Passes); extra != 0 &&
+			(!strings.HasPrefix(name, "exact") || extra*extra > 1) {
 			t.Errorf("%s: %d passes, want %d", name, len(result.Passes), len(c.Passes))
 		}
 		for i, pass := range result.Passes[:min(len(result.Passes), len(c.Passes))] {
-			if want := c.Passes[i]; pass.Epsilon != want.Epsilon || math.Abs(pass.Objective/want.Objective-1) > 1e-5 || !(pass.Gap <= 1e-6) {
-				t.Errorf("%s, pass %d: got %+v, want ε = %v and the objective %v", name, i, pass, want.Epsilon, want.Objective)
+			if want := c.Passes[i]; pass.Epsilon != want.Epsilon || math.Abs(pass.Objective/want.Objective-1) > 1e-5 ||
+				!(pass.Gap <= 1e-6) {
+				t.Errorf("%s, pass %d: got %+v, want ε = %v and the objective %v", name, i, pass, want.Epsilon,
+					want.Objective)
 			}
 		}
 		requireFrequencies(t, result, c.FinalFrequencies, 1e-6)
@@ -47,7 +51,8 @@ func TestArrayExperimentFindsFourSources(t *testing.T) {
 	for _, coherent := range []bool{false, true} {
 		found := count(100, func(rng *rand.Rand) bool {
 			r := simulate.Array(rng, coherent)
-			result := estimateRecord(t, r, ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(1), Capon: true, MaxPasses: 10})
+			result := estimateRecord(t, r,
+				ram.Settings{Method: ram.RAM, Noise: ram.NoiseStd(1), Capon: true, MaxPasses: 10})
 			return matches(frequencies(result), r.Frequencies, 0.01)
 		})
 		if found < 97 {
@@ -83,7 +88,8 @@ func TestAutoCertifiesEveryPassOfRandomProblems(t *testing.T) {
 // Each pass checks the optimum's closed form 2·Σ√q·‖s‖, with q from W itself.
 func TestObjectiveIsTheWeightedNormOfTheAtoms(t *testing.T) {
 	c := reference.Load("noisy-gaps")
-	for i, pass := range estimate(t, c.Full, ram.Settings{Method: ram.RAM, Noise: ram.NoiseNorm(c.Eta), Capon: true, KeepPasses: true}).Passes {
+	for i, pass := range estimate(t, c.Full,
+		ram.Settings{Method: ram.RAM, Noise: ram.NoiseNorm(c.Eta), Capon: true, KeepPasses: true}).Passes {
 		w := pass.Weight.Matrix()
 		var norm, traces float64
 		for k, f := range pass.Solution.Frequencies {
@@ -95,14 +101,16 @@ func TestObjectiveIsTheWeightedNormOfTheAtoms(t *testing.T) {
 			norm, traces = norm+2*math.Sqrt(real(q))*s, traces+real(q)*p+s*s/p
 		}
 		if math.Abs(norm/pass.Objective-1) > 1e-8 || math.Abs(traces/pass.Objective-1) > 1e-8 {
-			t.Errorf("pass %d: the objective is %v, the weighted norm %v, and tr(WT) + tr(X) is %v", i, pass.Objective, norm, traces)
+			t.Errorf("pass %d: the objective is %v, the weighted norm %v, and tr(WT) + tr(X) is %v", i, pass.Objective,
+				norm, traces)
 		}
 	}
 }
 
 func TestCaponWeightInvertsTheCovarianceOnTheObservedRows(t *testing.T) {
 	c := reference.Load("exact-snapshots")
-	w := estimate(t, c.Full, ram.Settings{Method: ram.ANM, Noise: ram.NoiseStd(0), Capon: true, KeepPasses: true}).Passes[0].Weight.Matrix()
+	w := estimate(t, c.Full,
+		ram.Settings{Method: ram.ANM, Noise: ram.NoiseStd(0), Capon: true, KeepPasses: true}).Passes[0].Weight.Matrix()
 	covariance, m := covarianceOf(c.Observed), len(c.Indices)
 	var trace complex128
 	for i := range m {
@@ -127,7 +135,8 @@ func TestCaponWeightInvertsTheCovarianceOnTheObservedRows(t *testing.T) {
 // With ‖Y°‖² = M, one atom has ‖s‖ = 1, so the optimum is 2√N.
 func TestAtomicNormOfOneAtomIsItsAmplitude(t *testing.T) {
 	rng := simulate.NewRand(1)
-	r := &simulate.Record{Length: 25, Indices: simulate.Indices(rng, 25, 12), Frequencies: []float64{0.31}, Amplitudes: simulate.Amplitudes(rng, 1, 3, simulate.Normal)}
+	r := &simulate.Record{Length: 25, Indices: simulate.Indices(rng, 25, 12), Frequencies: []float64{0.31},
+		Amplitudes: simulate.Amplitudes(rng, 1, 3, simulate.Normal)}
 	result := estimateRecord(t, r.Observe(rng, 3), ram.Settings{Method: ram.ANM, Noise: ram.NoiseStd(0)})
 	if len(result.Passes) != 1 || math.Abs(result.Passes[0].Objective/10-1) > 1e-6 || result.Status != ram.Converged {
 		t.Errorf("got %+v", result)

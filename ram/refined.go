@@ -47,7 +47,8 @@ func (e *estimator) restart(ctx context.Context, s *search.Search) {
 		return
 	}
 	data := e.data.Without(s.Best().Trend)
-	p := e.newPasses(sliding.Solver{}, solver.Options{Tolerance: tuning.RestartTolerance, MaxIterations: tuning.RestartIterations})
+	p := e.newPasses(sliding.Solver{},
+		solver.Options{Tolerance: tuning.RestartTolerance, MaxIterations: tuning.RestartIterations})
 	offer := func(solution *solver.Solution) bool {
 		s.Offer(ctx, p.atoms(solution), strengths(solution))
 		return s.Best().Exact || s.Spent() > 2

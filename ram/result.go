@@ -52,8 +52,8 @@ type Line struct {
 	// AliasAzimuths and AliasElevations are the other directions that such an array cannot tell from this one.
 	AliasAzimuths, AliasElevations []float64
 
-	// Decay is the rate at which a line dies out: its envelope is Amplitude·exp(−Decay·t), so a negative one grows. Q is
-	// π·Frequency/Decay. A line that was fitted as steady has 0 for the first two, and NaN for Q.
+	// Decay is the rate at which a line dies out: its envelope is Amplitude·exp(−Decay·t), so a negative one grows. Q
+	// is π·Frequency/Decay. A line that was fitted as steady has 0 for the first two, and NaN for Q.
 	Decay, DecayStderr, Q, QStderr float64
 	// Drift is the rate at which its frequency changes: at time t that is Frequency + Drift·t.
 	Drift, DriftStderr float64

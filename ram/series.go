@@ -102,16 +102,16 @@ func (e *estimator) steadyData() *fit.Data {
 	return fit.NewData(fit.Samples{Model: e.atoms.search, Values: e.reduced.values, Snapshots: e.snapshots})
 }
 
+var colours = map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}
+
 // newProblem describes the reduced data to package estimate.
 func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 	p := &estimate.Problem{
-		Model: atoms.search, Dictionary: atoms.dictionary, Real: e.real, Values: e.reduced.values, Snapshots: e.snapshots,
-		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Errors: pick(e.Errors, e.rows), Groups: pick(e.groups, e.rows),
+		Model: atoms.search, Dictionary: atoms.dictionary, Real: e.real,
+		Values: e.reduced.values, Snapshots: e.snapshots,
+		Errors: pick(e.Errors, e.rows), Groups: pick(e.groups, e.rows),
+		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Colour: colours[e.NoiseModel],
 		Memory: &e.memory, Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
-		Colour: map[NoiseModel]estimate.Colour{WhiteNoise: estimate.White, ColouredNoise: estimate.Coloured}[e.NoiseModel],
-	}
-	if e.draft != nil && e.Method == Refined {
-		p.Watch = e.noteDraft
 	}
 	if e.inBand.shifted() && p.Colour != estimate.White {
 		p.Colour = estimate.Shifted

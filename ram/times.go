@@ -25,7 +25,8 @@ func (s *Settings) validateRows() error {
 		return errors.New("ram: a covariance takes no errors or groups; give the samples")
 	}
 	if row := slices.IndexFunc(s.Times, func(t float64) bool { return !(math.Abs(t) < 1e100) }); row >= 0 {
-		return fmt.Errorf("ram: the time of row %d (counting from 0) is %g; every row needs a finite one", row, s.Times[row])
+		return fmt.Errorf("ram: the time of row %d (counting from 0) is %g; every row needs a finite one", row,
+			s.Times[row])
 	}
 	return nil
 }
@@ -46,8 +47,9 @@ func (e *estimator) checkRows() error {
 			break
 		}
 		if ratio := e.Errors[row] / e.Errors[e.rows[0]]; !(e.Errors[row] > 0 && ratio > 1e-50 && ratio < 1e50) {
-			return fmt.Errorf("ram: the error of row %d (counting from 0) is %g; it must be a positive standard deviation. "+
-				"To leave a sample out, make its value NaN", row, e.Errors[row])
+			return fmt.Errorf("ram: the error of row %d (counting from 0) is %g; "+
+				"it must be a positive standard deviation. To leave a sample out, make its value NaN",
+				row, e.Errors[row])
 		}
 	}
 	if e.Groups == nil {
@@ -55,8 +57,8 @@ func (e *estimator) checkRows() error {
 	}
 	labels := slices.Compact(slices.Sorted(slices.Values(e.Groups)))
 	if len(labels) > maxGroups || len(labels)+e.TrendTerms >= len(e.rows) {
-		return fmt.Errorf("ram: there are %d groups among %d samples; each takes an offset, so they must be fewer than "+
-			"the samples, and at most %d", len(labels), len(e.rows), maxGroups)
+		return fmt.Errorf("ram: there are %d groups among %d samples; each takes an offset, "+
+			"so they must be fewer than the samples, and at most %d", len(labels), len(e.rows), maxGroups)
 	}
 	e.groups = make([]int, len(e.Groups))
 	for row, label := range e.Groups {

@@ -55,17 +55,20 @@ func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
 		e.warn("the lines were taken as steady, but some seem to be damped or drifting; leave the model to be decided")
 	}
 	if e.real && !e.inBand.shifted() && slices.ContainsFunc(listed, func(i int) bool {
-		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 && e.data.Apart(model.Point{f.Lines[i].At[0]}, model.Point{}) < 0.25
+		return !f.Lines[i].Held && f.Lines[i].At[0] > 0 &&
+			e.data.Apart(model.Point{f.Lines[i].At[0]}, model.Point{}) < 0.25
 	}) {
-		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; try detrending")
+		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; " +
+			"try detrending")
 	}
 	if at, ok := e.hypothesis.Hump(f); ok {
 		e.warn("much of the energy lies in a hump near frequency %.4g, which was taken as noise, so lines there only "+
-			"outline it; if it is a tone that wanders or sweeps, follow it in shorter frames", e.inBand.outer(at*e.Rate))
+			"outline it; if it is a tone that wanders or sweeps, follow it in shorter frames",
+			e.inBand.outer(at*e.Rate))
 	}
 	if (e.NoiseModel == WhiteNoise || e.Noise.known) && !e.inBand.shifted() && e.hypothesis.SeemsColoured() {
-		e.warn("the noise was taken as white, but it seems to be stronger at low frequencies, so slow lines may be false; " +
-			"leave the noise's model and level to be estimated")
+		e.warn("the noise was taken as white, but it seems to be stronger at low frequencies, " +
+			"so slow lines may be false; leave the noise's model and level to be estimated")
 	}
 }
 
@@ -105,8 +108,8 @@ func (e *estimator) warnAboutAliases(f *fit.Fit, listed []int) {
 	for _, a := range aliases[:min(named, len(aliases))] {
 		pairs = append(pairs, fmt.Sprintf("%.6g at %.6g", f.Lines[a.Line].At[0]*e.rate(), a.At[0]*e.rate()))
 	}
-	e.warn("the pattern of the samples makes near aliases: %d of the lines would fit about as well %.6g higher or lower "+
-		"in frequency (%s); choose by what else you know, or sample less regularly",
+	e.warn("the pattern of the samples makes near aliases: %d of the lines would fit about as well %.6g higher "+
+		"or lower in frequency (%s); choose by what else you know, or sample less regularly",
 		len(aliases), e.data.Model.Sidelobe().At[0]*e.rate(), strings.Join(pairs, ", "))
 }
 

@@ -68,7 +68,8 @@ func (h *Hypothesis) screen(share float64) (below float64, likely bool) {
 	for i, line := range best.Lines {
 		if !line.Held {
 			suspects = append(suspects, noise.Suspect{
-				Frequency: line.At[model.Frequency], Energy: h.energy(best, i), Penalty: h.Penalty(best, line) + h.occam(best, i),
+				Frequency: line.At[model.Frequency], Energy: h.energy(best, i),
+				Penalty: h.Penalty(best, line) + h.occam(best, i),
 			})
 		}
 	}
@@ -92,7 +93,8 @@ func (h *Hypothesis) colour(ctx context.Context) *Hypothesis {
 	kept := slices.DeleteFunc(slices.Clone(h.Best().Lines), func(line model.Line) bool {
 		return !line.Held && math.Abs(line.At[model.Frequency]) < below
 	})
-	if h.Spent() > 1 && len(kept) == len(h.Kept().Lines) && h.problem.Colour != Coloured && h.FloorOf(h.Kept()).Coloured() {
+	if h.Spent() > 1 && len(kept) == len(h.Kept().Lines) && h.problem.Colour != Coloured &&
+		h.FloorOf(h.Kept()).Coloured() {
 		return nil // the floor will do
 	}
 	f := h.Fit(ctx, kept, tuning.Effort{})
@@ -177,7 +179,8 @@ func (h *Hypothesis) likelihood(f *fit.Fit) *noise.Likelihood {
 	p := h.problem
 	p.times()
 	return &noise.Likelihood{
-		Sampling: p.sampling, Residual: h.Residual(f), Copies: h.Parts * h.Snapshots, Offset: p.Real || p.TrendTerms > 0,
+		Sampling: p.sampling, Residual: h.Residual(f), Copies: h.Parts * h.Snapshots,
+		Offset: p.Real || p.TrendTerms > 0,
 		Charge: func(share float64) { h.Charge(share * 2 * fit.FilterWork) },
 	}
 }
@@ -222,9 +225,11 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 		if !line.At.Steady() {
 			reach *= 2 * h.Width(line.At)
 		}
-		return !line.Held && line.At != model.Point{} && h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) < reach
+		return !line.Held && line.At != model.Point{} &&
+			h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) < reach
 	})
-	if !h.problem.Real || h.problem.TrendTerms > 0 || len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
+	if !h.problem.Real || h.problem.TrendTerms > 0 ||
+		len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
 		return h
 	}
 	var best *Hypothesis
@@ -235,12 +240,14 @@ func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
 		}
 		if best == nil {
 			best = next
-		} else if best = best.better(next); best.Degree < degree-1 || len(fast) == len(lines) && best.score() > h.score() {
+		} else if best = best.better(next); best.Degree < degree-1 ||
+			len(fast) == len(lines) && best.score() > h.score() {
 			break
 		}
 	}
 	// A slow line may have been standing in for part of another, which a search will put back.
-	if best != nil && best.evidence() < h.evidence()+float64(len(lines)-len(fast))*h.Typical(h.Best())/h.Best().Variance {
+	slack := float64(len(lines)-len(fast)) * h.Typical(h.Best()) / h.Best().Variance
+	if best != nil && best.evidence() < h.evidence()+slack {
 		best.improve(ctx)
 		best = best.alternate(ctx)
 	}
@@ -285,13 +292,14 @@ func (h *Hypothesis) marginalChanges(ctx context.Context) (changes [][]model.Lin
 	best := h.Best()
 	sways := func(line model.Line) bool {
 		floor := h.FloorOf(best)
-		return h.Apart(line.At, model.Point{}) < tuning.LongRecord/4 && (!floor.Coloured() || floor.At(line.At) > best.Variance/2) ||
-			!h.Long()
+		slow := h.Apart(line.At, model.Point{}) < tuning.LongRecord/4
+		return !h.Long() || slow && (!floor.Coloured() || floor.At(line.At) > best.Variance/2)
 	}
 	contributions := h.Contributions(best)
 	ratio := func(i int) float64 { return contributions[i] / h.Threshold(best, best.Lines[i]) }
 	for _, i := range fit.Ranked(len(best.Lines), func(i int) float64 { return -ratio(i) }) {
-		if line := best.Lines[i]; !line.Held && sways(line) && ratio(i) < tuning.Marginal && len(changes) < tuning.Choices {
+		if line := best.Lines[i]; !line.Held && sways(line) && ratio(i) < tuning.Marginal &&
+			len(changes) < tuning.Choices {
 			changes = append(changes, slices.Delete(slices.Clone(best.Lines), i, i+1))
 		}
 	}

@@ -267,7 +267,8 @@ func (h *Hypothesis) whitePart(f *fit.Fit) []complex128 {
 func (h *Hypothesis) score() float64 {
 	copies := float64(h.Parts * h.Snapshots)
 	values := copies * float64(h.Samples)
-	score := values*h.Score(h.Best()) + noise.Price(h.Process, values) + copies*float64(h.Degree)*math.Log(float64(h.Samples))
+	score := values*h.Score(h.Best()) + noise.Price(h.Process, values) +
+		copies*float64(h.Degree)*math.Log(float64(h.Samples))
 	if h.Process.Walks != nil {
 		return score + copies*h.whitener.LogDet
 	}

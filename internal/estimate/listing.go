@@ -19,7 +19,8 @@ func (h *Hypothesis) isOffset(line model.Line) bool {
 // inBand reports whether a line is known, or lies where lines are listed.
 func (h *Hypothesis) inBand(line model.Line) bool {
 	p := h.problem
-	return p.Band == nil || p.Band(line.At[model.Frequency]) || line.Held && slices.Contains(p.Known, line.At[model.Frequency])
+	return p.Band == nil || p.Band(line.At[model.Frequency]) ||
+		line.Held && slices.Contains(p.Known, line.At[model.Frequency])
 }
 
 // meetCount brings the number of listed lines to the one asked for. Lines outside the band are fitted, and not

@@ -26,7 +26,8 @@ func TestRealLinesAtAnEdgeHaveOneAtom(t *testing.T) {
 	if l := b.Layout(); !slices.Equal(l.Owners, []int{0, 1, 2, 1}) || l.Atoms[3].At[0] != -0.2 {
 		t.Errorf("got %+v", l)
 	}
-	if edge, distance := m.Edge(model.Point{0.4}); edge.At[0] != 0.5 || edge.Free != 0 || math.Abs(distance-0.4) > 1e-12 {
+	if edge, distance := m.Edge(model.Point{0.4}); edge.At[0] != 0.5 || edge.Free != 0 ||
+		math.Abs(distance-0.4) > 1e-12 {
 		t.Errorf("got %v, %v bins away", edge, distance)
 	}
 }

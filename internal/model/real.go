@@ -114,7 +114,9 @@ func (s *mirroredScanner) Transients(dst []Peak, least float64) []Peak {
 
 // once drops the mirror images among the peaks from a given one on, and folds the rest.
 func (s *mirroredScanner) once(dst []Peak, from int) []Peak {
-	kept := slices.DeleteFunc(dst[from:], func(p Peak) bool { return p.At[Frequency] < 0 && p.At[Frequency] > -s.model.top })
+	kept := slices.DeleteFunc(dst[from:], func(p Peak) bool {
+		return p.At[Frequency] < 0 && p.At[Frequency] > -s.model.top
+	})
 	s.fold(kept)
 	return dst[:from+len(kept)]
 }

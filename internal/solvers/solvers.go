@@ -13,7 +13,8 @@ import (
 	"github.com/gridless-dsp/gridless/solver/sliding"
 )
 
-var all = []solver.Solver{auto.Solver{}, sliding.Solver{}, interior.Solver{}, scs.Solver{}, scs.Solver{Dual: true}, admm.Solver{}}
+var all = []solver.Solver{auto.Solver{}, sliding.Solver{}, interior.Solver{}, scs.Solver{}, scs.Solver{Dual: true},
+	admm.Solver{}}
 
 // Names returns every solver's name, the default first.
 func Names() []string {

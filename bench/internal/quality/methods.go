@@ -85,7 +85,8 @@ func searchAlone(ctx context.Context, truth *simulate.Record) (run, error) {
 	freqs := model.Frequencies(nil, atoms)
 	r := run{freqs: freqs}
 	if truth.NoiseStd == 0 && snapshots <= rows {
-		found := simulate.Record{Length: truth.Length, Frequencies: freqs, Amplitudes: model.Matrix(amplitudes, len(freqs)), Data: samples}
+		found := simulate.Record{Length: truth.Length, Frequencies: freqs,
+			Amplitudes: model.Matrix(amplitudes, len(freqs)), Data: samples}
 		r.signal = found.Signal()
 	}
 	return r, ctx.Err()

@@ -46,7 +46,8 @@ func colourTrials() (all []seriesTrial) {
 			}
 			all = append(all,
 				seriesTrial{name: name, draw: draw(false), figures: []seriesFigure{anyLine}},
-				seriesTrial{name: "two lines in " + name, draw: draw(true), figures: []seriesFigure{justTheTrueLines(0.93)}})
+				seriesTrial{name: "two lines in " + name, draw: draw(true),
+					figures: []seriesFigure{justTheTrueLines(0.93)}})
 		}
 	}
 	return all

@@ -39,7 +39,8 @@ func (d *Data) divides(lines []model.Line) bool {
 func (d *Data) folded(line model.Line) model.Point {
 	at := line.At
 	if d.Coherent() {
-		if at[model.Frequency] = math.Remainder(at[model.Frequency], d.Model.Sidelobe().At[model.Frequency]); d.Parts == 1 {
+		at[model.Frequency] = math.Remainder(at[model.Frequency], d.Model.Sidelobe().At[model.Frequency])
+		if d.Parts == 1 {
 			at[model.Frequency] = math.Abs(at[model.Frequency])
 		}
 	}
@@ -71,7 +72,8 @@ func (w *fitter) partition(lines []model.Line) {
 	for len(order) > 0 {
 		cut := len(order)
 		for n := 1; n < min(len(order), tuning.BlockLines+1); n++ {
-			if gap(n) > tuning.BlockGap && (n >= tuning.BlockLines/8 || w.Moves(lines[order[n]]) || w.Moves(lines[order[n-1]])) {
+			if gap(n) > tuning.BlockGap &&
+				(n >= tuning.BlockLines/8 || w.Moves(lines[order[n]]) || w.Moves(lines[order[n-1]])) {
 				cut = n
 				break
 			}
@@ -118,7 +120,8 @@ func (w *fitter) factorBlocks(lines []model.Line) bool {
 
 func (b *block) keepLayout(twins []int, slopes [][model.MaxParams]int) {
 	l, c := b.layout, &b.columns
-	c.Atoms, c.Owners, c.Slopes = append(c.Atoms[:0], l.Atoms...), append(c.Owners[:0], l.Owners...), append(c.Slopes[:0], l.Slopes...)
+	c.Atoms, c.Owners, c.Slopes = append(c.Atoms[:0], l.Atoms...), append(c.Owners[:0], l.Owners...),
+		append(c.Slopes[:0], l.Slopes...)
 	b.layout, b.atoms, b.slopes = c, append(b.atoms[:0], b.members...), b.slopes[:0]
 	for _, owner := range c.Owners[len(b.members):] {
 		b.atoms = append(b.atoms, twins[b.members[owner]])

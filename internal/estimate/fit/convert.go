@@ -67,7 +67,9 @@ func (d *Data) FromAtoms(atoms []model.Line, amplitudes []complex128, given *Fit
 	for i, atom := range atoms {
 		line := d.Listed(atom.At, sameLine)
 		mirrored[i] = d.Atoms(line) == 2 && line.At != atom.At
-		owners[i] = slices.IndexFunc(lines, func(l model.Line) bool { return d.Parts == 1 && d.Apart(line.At, l.At) < sameLine })
+		owners[i] = slices.IndexFunc(lines, func(l model.Line) bool {
+			return d.Parts == 1 && d.Apart(line.At, l.At) < sameLine
+		})
 		if owners[i] < 0 {
 			owners[i], lines = len(lines), append(lines, line)
 		}

@@ -85,7 +85,8 @@ func (w *fitter) crowding(lines int) float64 { return max(1, float64(lines)/tuni
 // listUnknowns numbers the parameters that the basis has slopes for.
 func (w *fitter) listUnknowns() {
 	slopes := w.layout.Slopes
-	w.unknowns, w.unknownOf, w.own = w.unknowns[:0], vec.Resize(w.unknownOf, len(slopes)), vec.Resize(w.own, len(w.lines))
+	w.unknowns, w.unknownOf, w.own = w.unknowns[:0], vec.Resize(w.unknownOf, len(slopes)),
+		vec.Resize(w.own, len(w.lines))
 	for j, s := range slopes {
 		line := w.layout.Owners[s.Atom]
 		if s.Atom == line {

@@ -13,7 +13,8 @@ func (d *Data) residualOf(f *Fit) (noise.Residual, bool) {
 		return noise.Residual{}, false
 	}
 	return noise.Residual{
-		Periodogram: d.Scanner(f).Periodogram(), Series: series, Snapshots: d.Snapshots, Lines: f.Lines, Variance: f.Variance,
+		Periodogram: d.Scanner(f).Periodogram(), Series: series, Snapshots: d.Snapshots, Lines: f.Lines,
+		Variance: f.Variance,
 	}, true
 }
 

@@ -78,7 +78,8 @@ func (w *fitter) pairEnergies(i, j int) (own, joint float64) {
 // certainty returns the lesser of a line's amplitude and its distance from its neighbour, in standard errors.
 func (w *fitter) certainty(f *Fit, line int, strength, gap float64) float64 {
 	variance := f.Variance
-	if w.Floor.Coloured() && f.Variance > w.Floor.Variance/4 { // otherwise it was that of lines which have since been fitted
+	// A far higher floor was that of lines which have since been fitted.
+	if w.Floor.Coloured() && f.Variance > w.Floor.Variance/4 {
 		variance = w.Floor.At(w.lines[line].At)
 	}
 	var scatter float64 // in squared bins
@@ -87,7 +88,8 @@ func (w *fitter) certainty(f *Fit, line int, strength, gap float64) float64 {
 		scatter += w.system.Variance(w.own[line][p]) * unit * unit / float64(w.Dims)
 	}
 	amplitude, _ := w.amplitudeVariance(line)
-	// Close lines err in opposite directions, or together; either way twice one line's error bounds that of their distance.
+	// Close lines err in opposite directions, or together; either way twice one line's error bounds that of their
+	// distance.
 	return min(gap/(2*math.Sqrt(variance*scatter)), math.Sqrt(strength/float64(w.Snapshots)/(variance*amplitude)))
 }
 
@@ -137,7 +139,8 @@ func (d *Data) bestAlias(f *Fit, line int, step model.Point) (at model.Point, en
 			step[p] = -step[p]
 		}
 		// An alias may lie past a boundary, where Move would stop.
-		if inside := d.Move(*moved, step); d.Dims > 1 || d.Blocked(inside, step)|d.Blocked(inside, model.Mirror(step)) == 0 {
+		if inside := d.Move(*moved, step); d.Dims > 1 ||
+			d.Blocked(inside, step)|d.Blocked(inside, model.Mirror(step)) == 0 {
 			*moved = inside
 		} else if moved[model.Frequency] += step[model.Frequency]; d.Parts == 1 && moved[model.Frequency] < 0 {
 			*moved = model.Mirror(*moved)

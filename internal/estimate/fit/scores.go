@@ -57,7 +57,8 @@ func (w *fitter) paramGains(f *Fit, members []int) {
 		}
 		scale := float64(w.Atoms(line)) / (model.RowEnergy(w.amplitudes, i, k) + 1e-300)
 		gains := &f.Gains[members[i]]
-		*gains = model.Point{0, scale * decay * decay / (math.Abs(real(w.projected[i*n+i])) + 1e-300), scale * drift * drift / energy}
+		*gains = model.Point{0, scale * decay * decay / (math.Abs(real(w.projected[i*n+i])) + 1e-300),
+			scale * drift * drift / energy}
 		for p := model.Decay; p <= model.Drift; p++ {
 			if line.Free.Has(p) {
 				factored = factored || w.factorAnyhow()

@@ -46,7 +46,9 @@ func (d *Data) Uncertainties(f *Fit, noiseStd float64) []Uncertainty {
 	}
 	novelty := w.novelty()
 	w.parts(func(part *fitter, members []int) {
-		part.system.Scale(func(i int) bool { return !part.lines[part.unknowns[i].line].Free.Has(part.unknowns[i].param) })
+		part.system.Scale(func(i int) bool {
+			return !part.lines[part.unknowns[i].line].Free.Has(part.unknowns[i].param)
+		})
 		if !part.system.Factor(0) {
 			return
 		}

@@ -176,7 +176,8 @@ func (l *Likelihood) AddWalks(ctx context.Context, p Process) (Process, float64)
 				best, lowest = next, d
 			}
 		}
-		if !(lowest < math.Inf(1)) || len(p.Walks) > 0 && lowest+Price(best, l.values()) >= deviance+Price(p, l.values()) {
+		if !(lowest < math.Inf(1)) ||
+			len(p.Walks) > 0 && lowest+Price(best, l.values()) >= deviance+Price(p, l.values()) {
 			break
 		}
 		p, deviance = best, lowest
@@ -192,7 +193,8 @@ func (l *Likelihood) head() *Likelihood {
 		return nil
 	}
 	head := &Likelihood{Sampling: l.Sampling, Copies: l.Copies, Offset: l.Offset}
-	head.Times, head.Variances, head.Groups = l.Times[:n], l.Variances[:min(n, len(l.Variances))], l.Groups[:min(n, len(l.Groups))]
+	head.Times, head.Variances, head.Groups = l.Times[:n], l.Variances[:min(n, len(l.Variances))],
+		l.Groups[:min(n, len(l.Groups))]
 	for column := range slices.Chunk(l.Residual, m) {
 		head.Residual = append(head.Residual, column[:n]...)
 	}

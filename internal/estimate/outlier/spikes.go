@@ -40,7 +40,7 @@ type Detector struct {
 func (d *Detector) Spikes(residual []complex128) []int {
 	var found, skipped []int
 	for i, v := range residual {
-		if v != v {
+		if math.IsNaN(real(v)) {
 			skipped, residual[i] = append(skipped, i), 0
 		}
 	}
@@ -113,7 +113,8 @@ func (d *Detector) standingOut(errors []float64, sample func(int) int) (found []
 		parts, toMean = 1, 1/0.45494 // the median of χ² with one degree of freedom
 	}
 	freedom := parts * float64(m) * (1 - d.Leverage)
-	limit := noise.UpperQuantile(parts, max(1, freedom), tuning.SpikeChance/float64(m*d.Channels)) / parts / (1 - d.Leverage)
+	chance := tuning.SpikeChance / float64(m*d.Channels)
+	limit := noise.UpperQuantile(parts, max(1, freedom), chance) / parts / (1 - d.Leverage)
 	// Spikes inflate the mean. Capped at a few times that, they inflate it little, and Gaussian errors lose little.
 	capped, ceiling, largest := 0.0, 4*floats.Sum(errors)/float64(m), 0.0
 	for _, e := range errors {
@@ -206,7 +207,8 @@ func (d *Detector) regular(samples []int) bool {
 	return slices.ContainsFunc(peaks, func(p model.Peak) bool {
 		f := math.Abs(p.At[model.Frequency])
 		// Phases cannot be seen to agree more closely than the samples are spaced.
-		scatter := max(1-p.Height*m/(n*n), min(0.5, math.Pow(2*math.Pi*f*step, 2)/12))
+		turn := 2 * math.Pi * f * step
+		scatter := max(1-p.Height*m/(n*n), min(0.5, turn*turn/12))
 		return f*span > 2 && 3*f*span*math.Pow(scatter, (n-2)/2) < tuning.RegularChance
 	})
 }

@@ -26,7 +26,8 @@ func (s *Search) Settle(f *fit.Fit) {
 // as the test asks of it.
 func (s *Search) Misfit() float64 {
 	best := s.record.Best
-	if !slices.ContainsFunc(fit.Ranked(len(best.Lines), best.Strength), func(i int) bool { return s.Significant(best, i) }) {
+	if !slices.ContainsFunc(fit.Ranked(len(best.Lines), best.Strength),
+		func(i int) bool { return s.Significant(best, i) }) {
 		return math.Inf(1)
 	}
 	// In coloured noise the shrinkage must cover the highest floor.
@@ -76,7 +77,9 @@ func (s *Search) Offer(ctx context.Context, atoms []model.Line, strengths []floa
 		return
 	}
 	// The solver's atoms are steady, so any other lines stay.
-	start := slices.DeleteFunc(slices.Clone(s.record.Best.Lines), func(l model.Line) bool { return !l.Held && !s.Moves(l) })
+	start := slices.DeleteFunc(slices.Clone(s.record.Best.Lines), func(l model.Line) bool {
+		return !l.Held && !s.Moves(l)
+	})
 	start = append(start, s.Aside...)
 	for _, i := range fit.Ranked(len(atoms), func(i int) float64 { return strengths[i] }) {
 		if line := s.Listed(atoms[i].At, 0.1); !model.Near(s.Space, line.At, start, tuning.CancellingGap) {

@@ -29,7 +29,8 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			continue
 		}
 		next = s.simplified(ctx, s.prune(ctx, next))
-		if next.Energy > f.Energy-s.lowestThreshold(next)/2 && s.optionalParams(next.Lines) == s.optionalParams(f.Lines) {
+		if next.Energy > f.Energy-s.lowestThreshold(next)/2 &&
+			s.optionalParams(next.Lines) == s.optionalParams(f.Lines) {
 			break
 		}
 		// A costly record goes on only while a round adds a good share of lines, or removes one of the residual.
@@ -93,10 +94,12 @@ func (s *Search) prune(ctx context.Context, f *fit.Fit) *fit.Fit {
 			case !nearEdge && (contributions[i] < s.Threshold(f, line) || redundant):
 				e.replace(line, []int{i}, nil)
 			case e.touches(line, 2*groupRadius):
-			case nearEdge || slices.Contains(f.Doubtful, i) && s.Spent() < 1: // its neighbours may move to stand in for it
+			// Its neighbours may move to stand in for it.
+			case nearEdge || slices.Contains(f.Doubtful, i) && s.Spent() < 1:
 				g := s.groupAt(f, line)
 				at := slices.Index(g.members, i)
-				e.improve(ctx, g, append([]start{without(g.lines, at)}, s.simplifications(f, i, g.lines, at)...), redundant)
+				e.improve(ctx, g, append([]start{without(g.lines, at)}, s.simplifications(f, i, g.lines, at)...),
+					redundant)
 			case len(plainer) > 0 && s.Spent() < 1:
 				g := s.groupAt(f, line)
 				e.improve(ctx, g, s.simplifications(f, i, g.lines, slices.Index(g.members, i)), false)

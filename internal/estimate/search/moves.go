@@ -59,7 +59,7 @@ func (s *Search) additions(lines []model.Line, at model.Point) (starts []start) 
 	return append(starts, slices.Concat(lines, start{line}))
 }
 
-// simplifications returns the ways to keep line i of a fit with fewer unknowns, among some lines where it has the place at.
+// simplifications returns the ways to keep line i of a fit with fewer unknowns. In lines, it has the place at.
 func (s *Search) simplifications(f *fit.Fit, i int, lines []model.Line, at int) (starts []start) {
 	if edge, ok := s.NearEdge(lines[at].At, 1, lines); ok && !lines[at].Held {
 		starts = append(starts, without(lines, at, edge))

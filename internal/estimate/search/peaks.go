@@ -61,7 +61,8 @@ func (s *Search) rerank(ctx context.Context, f *fit.Fit, peaks []model.Peak) []m
 		if len(f.Lines) > tuning.FittedPeaks || p.Height < peaks[0].Height/2 {
 			break
 		}
-		if next := s.Fit(ctx, append(slices.Clone(f.Lines), s.Line(p.At)), tuning.Rough); next != nil && next.Unresolved < 0 {
+		if next := s.Fit(ctx, append(slices.Clone(f.Lines), s.Line(p.At)), tuning.Rough); next != nil &&
+			next.Unresolved < 0 {
 			peaks[i] = model.Peak{At: next.Lines[len(f.Lines)].At, Height: f.Energy - next.Energy}
 		}
 	}
@@ -112,7 +113,8 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 // clearPeaks returns lines at residual peaks that can be added together: they remove the given share of what the
 // test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
 // also returns the peaks that lie close to a line or an edge, which need more care.
-func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64) (clear []model.Line, near []model.Peak) {
+func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64,
+) (clear []model.Line, near []model.Peak) {
 	room := s.room(f)
 	if f.Exact || room <= 0 {
 		return nil, nil

@@ -34,7 +34,8 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspect
 			continue
 		}
 		worst := floats.MaxIdx(f.SplitGains)
-		if bins := s.Apart(line.At, f.Lines[worst].At); bins < groupRadius || f.SplitGains[i]*bins*bins > f.SplitGains[worst] {
+		if bins := s.Apart(line.At, f.Lines[worst].At); bins < groupRadius ||
+			f.SplitGains[i]*bins*bins > f.SplitGains[worst] {
 			suspects = append(suspects, suspect{line, i, score})
 		}
 	}
@@ -42,7 +43,8 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspect
 }
 
 // regroup tries changes to the group at each suspect. It returns the lines with the changes that pass the test.
-func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak, least float64) (lines start, changed bool) {
+func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak, least float64,
+) (lines start, changed bool) {
 	e := s.newEdit(f)
 	for _, x := range s.suspects(f, near, least) {
 		attempt := failure{line: x.place, score: x.score}

@@ -120,7 +120,7 @@ func (s *Search) descend(ctx context.Context) {
 
 // consider keeps a fit if it is the best so far, and reports whether it is enough better to search on for.
 func (s *Search) consider(f *fit.Fit) bool {
-	better := !(f.Cancelling && s.Lines > 0) && s.record.Offer(f, s.Score(f), s.Margin())
+	better := (!f.Cancelling || s.Lines == 0) && s.record.Offer(f, s.Score(f), s.Margin())
 	if better && s.Watch != nil {
 		s.Watch(f)
 	}
@@ -166,7 +166,8 @@ func (s *Search) Finish(ctx context.Context) *fit.Fit {
 			order = order[1:]
 			joined = s.Fit(ctx, withHeld(f, order), tuning.Tight)
 		}
-		if joined.Energy-f.Energy > s.Varying(s.Total)/2 { // no one line can stand in for them, and a warning will say so
+		// No one line can stand in for them, and a warning will say so.
+		if joined.Energy-f.Energy > s.Varying(s.Total)/2 {
 			break
 		}
 		f = joined.KeepFloor(f)

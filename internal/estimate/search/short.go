@@ -20,7 +20,8 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 		before = s.record.Improvements
 		best := s.record.Best
 		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
-		case len(near) > 0 || s.enrichments(best) != nil || len(clear) == 0 && s.splitsPlainly(best): // the clear peaks may be sidelobes of these
+		// The clear peaks may be sidelobes of these.
+		case len(near) > 0 || s.enrichments(best) != nil || len(clear) == 0 && s.splitsPlainly(best):
 			if !s.splitSettles(ctx, best) {
 				s.bestOf(ctx, s.growths(ctx, best))
 			}
@@ -57,12 +58,14 @@ func (s *Search) settled(ctx context.Context, best *fit.Fit) bool {
 	if best == s.calm {
 		return true
 	}
-	if len(best.Lines) == 0 || s.Lines > 0 || best.Energy >= tuning.ExplainedShare*s.Total || 4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 ||
-		s.Coherent() || slices.Max(best.SplitGains) > tuning.QuietSplit*s.Typical(best) {
+	if len(best.Lines) == 0 || s.Lines > 0 || best.Energy >= tuning.ExplainedShare*s.Total ||
+		4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 || s.Coherent() ||
+		slices.Max(best.SplitGains) > tuning.QuietSplit*s.Typical(best) {
 		return false
 	}
 	for i, line := range best.Lines {
-		if !line.Held && (s.Contributions(best)[i] < tuning.Plain*s.Threshold(best, line) || len(s.simplifications(best, i, best.Lines, i)) > 0) {
+		if !line.Held && (s.Contributions(best)[i] < tuning.Plain*s.Threshold(best, line) ||
+			len(s.simplifications(best, i, best.Lines, i)) > 0) {
 			return false
 		}
 	}
@@ -74,7 +77,9 @@ func (s *Search) settled(ctx context.Context, best *fit.Fit) bool {
 
 // sweep searches a short record one line at a time, from its best fit.
 func (s *Search) sweep(ctx context.Context) {
-	s.record.Sweep(ctx, steps{s}, tuning.Rounds, func() int { return max(len(s.record.Best.Lines), s.Lines) + s.lookahead() })
+	s.record.Sweep(ctx, steps{s}, tuning.Rounds, func() int {
+		return max(len(s.record.Best.Lines), s.Lines) + s.lookahead()
+	})
 }
 
 // lookahead is shorter where a missed line could hardly hide the others.

@@ -20,7 +20,9 @@ const (
 )
 
 // addColumn adds sign·Σ conj(a[j·lda])·row(j) to y, over count rows.
-func addColumn(y []complex128, sign float64, a []complex128, lda, count int, rows []complex128, stride int, c *[panel]complex128) {
+func addColumn(y []complex128, sign float64, a []complex128, lda, count int, rows []complex128, stride int,
+	c *[panel]complex128,
+) {
 	for start := 0; start < count; start += panel {
 		n := min(panel, count-start)
 		for j := range c[:n] {
@@ -57,7 +59,9 @@ var packed = sync.Pool{New: func() any { return new([]complex128) }}
 
 // byStrips runs a triangular solve on b. Cores work on copies of their own
 // strips, since writing side by side in the same rows would stall them both.
-func byStrips(sweep func(u []complex128, n int, b []complex128, width int), u []complex128, n int, b []complex128, cols int) {
+func byStrips(sweep func(u []complex128, n int, b []complex128, width int), u []complex128, n int, b []complex128,
+	cols int,
+) {
 	if !parallel.Worthwhile(n * n * cols / 2) {
 		sweep(u, n, b, cols)
 		return

@@ -102,7 +102,8 @@ func TestRealSolvesInvertTheMatrix(t *testing.T) {
 }
 
 func TestIndefiniteMatricesAreRefused(t *testing.T) {
-	if Cholesky([]complex128{1, 2i, 0, 1}, 2) || CholeskyReal([]float64{1, 2, 0, 1}, 2) || CholeskyReal([]float64{math.NaN()}, 1) {
+	if Cholesky([]complex128{1, 2i, 0, 1}, 2) || CholeskyReal([]float64{1, 2, 0, 1}, 2) ||
+		CholeskyReal([]float64{math.NaN()}, 1) {
 		t.Error("a matrix that is not positive definite was factored")
 	}
 }

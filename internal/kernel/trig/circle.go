@@ -14,7 +14,8 @@ const circleSteps = 256
 var circle = func() (table [circleSteps]complex128) {
 	for i := range circleSteps / 4 {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / circleSteps)
-		for turn, z := range []complex128{complex(cos, sin), complex(-sin, cos), complex(-cos, -sin), complex(sin, -cos)} {
+		for turn, z := range []complex128{complex(cos, sin), complex(-sin, cos), complex(-cos, -sin),
+			complex(sin, -cos)} {
 			table[turn*circleSteps/4+i] = z
 		}
 	}

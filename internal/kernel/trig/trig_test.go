@@ -102,7 +102,9 @@ func TestCostOfAtomsIsThatOfTheInverse(t *testing.T) {
 			tolerance, unit := 1e-11*cost.Trace(), 2*math.Pi*float64(n)
 			for k, f := range points {
 				got, want := jets[k], quadraticForm(w, n, f)
-				if !(math.Abs(got.Value-want.Value)+math.Abs(got.Slope-want.Slope)/unit+math.Abs(got.Curvature-want.Curvature)/unit/unit < tolerance) {
+				slope := math.Abs(got.Slope-want.Slope) / unit
+				curvature := math.Abs(got.Curvature-want.Curvature) / unit / unit
+				if !(math.Abs(got.Value-want.Value)+slope+curvature < tolerance) {
 					t.Errorf("n = %d, f = %v: got %v, want %v", n, f, got, want)
 				}
 			}

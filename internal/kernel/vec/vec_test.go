@@ -53,7 +53,8 @@ func TestRowKernelsMatchPlainSums(t *testing.T) {
 			check("AddRowsAt", Floats(wantSum), func(y []complex128) { AddRowsAt(y[:n], c, rows, index, stride) })
 			check("addRowsGo", Floats(wantSum), func(y []complex128) { addRowsGo(y[:n], c, rows, index, stride) })
 			for _, kernel := range []func(y, c, rows []float64, stride int){AddRowsReal, addRowsRealGo} {
-				check("AddRowsReal", wantReal, func(y []complex128) { kernel(Floats(y)[:n], Floats(c)[:count], Floats(rows), stride) })
+				check("AddRowsReal", wantReal,
+					func(y []complex128) { kernel(Floats(y)[:n], Floats(c)[:count], Floats(rows), stride) })
 			}
 			for _, kernel := range []func(dst []complex128){
 				func(dst []complex128) { Dots(dst, y[:n], rows, stride) },
@@ -80,9 +81,12 @@ func TestElementwiseKernelsMatchTheirTwins(t *testing.T) {
 			requireClose(t, name, n, Floats(got), Floats(want))
 		}
 		compare("Mul", n, func(x []complex128) { Mul(x, a, b) }, func(x []complex128) { mulGo(x, a, b) })
-		compare("Scale", n, func(x []complex128) { Scale(Floats(x)[:n], 3) }, func(x []complex128) { scaleGo(Floats(x)[:n], 3) })
-		compare("AddPower", n, func(x []complex128) { AddPower(Floats(x)[:n], a) }, func(x []complex128) { addPowerGo(Floats(x)[:n], a) })
-		requireClose(t, "DotReal", n, []float64{DotReal(Floats(a)[:n], Floats(b))}, []float64{dotRealGo(Floats(a)[:n], Floats(b))})
+		compare("Scale", n, func(x []complex128) { Scale(Floats(x)[:n], 3) },
+			func(x []complex128) { scaleGo(Floats(x)[:n], 3) })
+		compare("AddPower", n, func(x []complex128) { AddPower(Floats(x)[:n], a) },
+			func(x []complex128) { addPowerGo(Floats(x)[:n], a) })
+		requireClose(t, "DotReal", n, []float64{DotReal(Floats(a)[:n], Floats(b))},
+			[]float64{dotRealGo(Floats(a)[:n], Floats(b))})
 		if n%2 == 1 {
 			var weights []float64
 			for _, w := range Floats(random(rng, (n+1)*FoldedTerms/4)) {
@@ -93,7 +97,8 @@ func TestElementwiseKernelsMatchTheirTwins(t *testing.T) {
 				func(x []complex128) { foldedGo((*[6]complex128)(x), a, weights, 0.2) })
 		}
 		if n > 0 && n%6 == 0 {
-			compare("Butterflies", 4*n, func(x []complex128) { Butterflies(x, a) }, func(x []complex128) { butterfliesGo(x, a) })
+			compare("Butterflies", 4*n, func(x []complex128) { Butterflies(x, a) },
+				func(x []complex128) { butterfliesGo(x, a) })
 		}
 	}
 }

@@ -40,7 +40,8 @@ func (c Case) columns(l *model.Layout) (atoms, slopes, curvatures [][]complex128
 	}
 	for _, s := range l.Slopes {
 		w := shape.Aperture[s.Param] / (2 * difference)
-		slopes = append(slopes, c.combination(l, s.Atom, []float64{w, -w}, c.step(difference, s.Param), c.step(-difference, s.Param)))
+		slopes = append(slopes,
+			c.combination(l, s.Atom, []float64{w, -w}, c.step(difference, s.Param), c.step(-difference, s.Param)))
 	}
 	const h = 10 * difference
 	for _, pair := range [][2]int{{0, 0}, {1, 1}, {0, 1}}[:model.Pairs(shape.Dims)] {
@@ -49,18 +50,21 @@ func (c Case) columns(l *model.Layout) (atoms, slopes, curvatures [][]complex128
 		across[q], back[q] = across[q]-c.step(h, q)[q], back[q]+c.step(h, q)[q]
 		w := shape.Aperture[p] * shape.Aperture[q] / (4 * h * h)
 		for j := range l.Atoms {
-			curvatures = append(curvatures, c.combination(l, j, []float64{w, w, -w, -w}, c.step(h, p, q), c.step(-h, p, q), across, back))
+			curvatures = append(curvatures,
+				c.combination(l, j, []float64{w, w, -w, -w}, c.step(h, p, q), c.step(-h, p, q), across, back))
 		}
 	}
 	return atoms, slopes, curvatures
 }
 
 // compare checks entry (i, j) of a matrix against the inner product of two columns.
-func compare(t *testing.T, name string, tolerance float64, left, right [][]complex128, entry func(i, j int) complex128) {
+func compare(t *testing.T, name string, tolerance float64, left, right [][]complex128, entry func(i, j int) complex128,
+) {
 	t.Helper()
 	for i, a := range left {
 		for j, b := range right {
-			if want := cmplxs.Dot(a, b); !(cmplx.Abs(entry(i, j)-want) <= tolerance*cmplxs.Norm(a, 2)*cmplxs.Norm(b, 2)) {
+			want := cmplxs.Dot(a, b)
+			if !(cmplx.Abs(entry(i, j)-want) <= tolerance*cmplxs.Norm(a, 2)*cmplxs.Norm(b, 2)) {
 				t.Errorf("%s has %v at (%d, %d), want %v", name, entry(i, j), i, j, want)
 				return
 			}
@@ -94,7 +98,9 @@ func (c Case) checkBasis(t *testing.T) {
 		compare(t, "Correlate", c.Tolerance, atoms, x, func(i, l int) complex128 { return correlation[l*k+i] })
 		compare(t, "Aᴴx", c.Tolerance, atoms, x, func(i, l int) complex128 { return moments.Plain[l*k+i] })
 		compare(t, "A′ᴴx", slopeError, slopes, x, func(j, l int) complex128 { return moments.First[l*n+j] })
-		compare(t, "A″ᴴx", curvatureError, curvatures, x, func(j, l int) complex128 { return moments.Second[l*len(curvatures)+j] })
+		compare(t, "A″ᴴx", curvatureError, curvatures, x, func(j, l int) complex128 {
+			return moments.Second[l*len(curvatures)+j]
+		})
 
 		c.checkResidual(t, b, atoms, y, amplitudes)
 		conjugate, jacobian := slices.Clone(b.Conjugate()), b.Jacobian(nil)

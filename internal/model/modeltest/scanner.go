@@ -48,7 +48,8 @@ func (c Case) checkScanner(t *testing.T) {
 		scanner.Polish(peaks)
 		top := slices.MinFunc(peaks, model.ByHeight)
 		if got := removed(top.At); got < want*(1-1e-6) || math.Abs(top.Height/got-1) > max(1e-6, c.Tolerance) {
-			t.Errorf("seed %d: the highest peak is %v, where a line removes %v; brute force finds %v", seed, top, got, want)
+			t.Errorf("seed %d: the highest peak is %v, where a line removes %v; brute force finds %v", seed, top, got,
+				want)
 		}
 	}
 }
@@ -106,7 +107,8 @@ func (c Case) checkJet(t *testing.T, cost model.Cost, line model.Line) {
 		curvature := q.Curvature[0]*step[0]*step[0] + q.Curvature[1]*step[1]*step[1] + 2*q.Curvature[2]*step[0]*step[1]
 		if math.Abs((ahead-behind)/2-slope) > 1e-3*h*cost.Trace() ||
 			math.Abs(ahead+behind-2*q.Value-curvature) > 1e-2*h*h*cost.Trace() {
-			t.Errorf("at %v along %v, the jet is %+v, but the neighbours cost %v and %v", line.At, params, q, behind, ahead)
+			t.Errorf("at %v along %v, the jet is %+v, but the neighbours cost %v and %v", line.At, params, q, behind,
+				ahead)
 		}
 	}
 }
@@ -133,7 +135,8 @@ func (c Case) checkRatio(t *testing.T, d model.Dictionary) {
 		}
 		top := scanner.Scan(v, cost, nil)[0]
 		if top.Height < want*(1-1e-7) || math.Abs(top.Height/ratio(top.At)-1) > 1e-6 {
-			t.Errorf("seed %d: the scan's maximum is %v, where the ratio is %v; brute force gives %v", seed, top, ratio(top.At), want)
+			t.Errorf("seed %d: the scan's maximum is %v, where the ratio is %v; brute force gives %v", seed, top,
+				ratio(top.At), want)
 		}
 	}
 }

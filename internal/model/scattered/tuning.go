@@ -12,8 +12,8 @@ const (
 	keptAtoms = 1 << 16
 	// blockRows and blockAtoms are the shape of the part of it that is computed at once, in the first-level cache.
 	blockRows, blockAtoms = 256, 4
-	// manyAtoms is the number from which sums may go by transforms, which keep 13 digits where direct ones keep 15. Each
-	// sample and each cell of a tile costs about tileTerms terms of a sum, of which an atom's entry costs two.
+	// manyAtoms is the number from which sums may go by transforms, which keep 13 digits where direct ones keep 15.
+	// Each sample and each cell of a tile costs about tileTerms terms of a sum, of which an atom's entry costs two.
 	manyAtoms, tileTerms = 64, 24
 	// chunks is the number of parts into which a long sum is split. It is fixed, so that rounding does not depend on
 	// the number of cores.

@@ -94,7 +94,8 @@ func (b *basis) Gram(g *model.Gram) {
 func (b *basis) smooth() bool {
 	shape := b.model.Shape()
 	return shape.Fill > smoothFill && !slices.ContainsFunc(b.Layout().Atoms, func(atom model.Line) bool {
-		return atom.At != model.Point{} && math.Abs(atom.At[model.Frequency])*shape.Aperture[model.Frequency] < smoothBins*shape.Width(atom.At)
+		return atom.At != model.Point{} &&
+			math.Abs(atom.At[model.Frequency])*shape.Aperture[model.Frequency] < smoothBins*shape.Width(atom.At)
 	})
 }
 

@@ -122,5 +122,10 @@ func writeField(f schema.Field) string {
 	if value == "" {
 		return ""
 	}
-	return strings.Join(cgoNames("out.", f.Members()), ", ") + " = " + strings.ReplaceAll(value, "$", "v."+f.Field)
+	// A list has two members, and gets a line for each.
+	members, values := cgoNames("out.", f.Members()), strings.ReplaceAll(value, "$", "v."+f.Field)
+	if count, list, ok := strings.Cut(values, ", "); ok && strings.HasPrefix(value, length) {
+		return members[0] + " = " + count + "\n" + members[1] + " = " + list
+	}
+	return strings.Join(members, ", ") + " = " + values
 }

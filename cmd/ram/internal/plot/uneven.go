@@ -43,7 +43,8 @@ func newUnevenPeriodogram(e Estimate) *unevenPeriodogram {
 	for _, s := range p.used {
 		weight := 1.0
 		if errors := e.Settings.Errors; errors != nil {
-			weight = math.Pow(errors[p.used[0].row]/errors[s.row], 2)
+			weight = errors[p.used[0].row] / errors[s.row]
+			weight *= weight
 		}
 		p.times, p.weights = append(p.times, s.time-first-p.span/2), append(p.weights, weight)
 		positions = append(positions, int((s.time-first)/p.span*trendSteps))
