@@ -181,7 +181,7 @@ func (h *Hypothesis) likelihood(f *fit.Fit) *noise.Likelihood {
 	return &noise.Likelihood{
 		Sampling: p.sampling, Residual: h.Residual(f), Copies: h.Parts * h.Snapshots,
 		Offset: p.Real || p.TrendTerms > 0,
-		Charge: func(share float64) { h.Charge(share * 2 * fit.FilterWork) },
+		Charge: h.Charge,
 	}
 }
 

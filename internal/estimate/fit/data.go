@@ -61,7 +61,7 @@ func NewData(s Samples) *Data {
 		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
 	}
 	if d.meter = cmp.Or(s.Meter, new(Meter)); s.Filtered {
-		d.filterWork = FilterWork
+		d.filterWork = filterWork
 	}
 	d.fitter.reset(d)
 	if len(s.Trend) > 0 {
@@ -141,7 +141,7 @@ func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (mode
 func (d *Data) Scanner(f *Fit) model.Scanner {
 	if d.loaded != f {
 		d.scanner.Load(f.Residual)
-		d.Charge(transformWork)
+		d.chargeValues(transformWork)
 		d.loaded = f
 	}
 	return d.scanner

@@ -17,8 +17,8 @@ const (
 	transformWork = 120
 	// productWork is that of a complex multiply-add in a small matrix.
 	productWork = 0.7
-	// FilterWork is that of whitening the samples.
-	FilterWork = 12
+	// filterWork is that of whitening the samples.
+	filterWork = 12
 )
 
 // chargeSums counts a sum over the samples for each of some atoms, of which mirror images are free.
@@ -30,14 +30,20 @@ func (d *Data) chargeSums(atoms []model.Line) {
 			moving += share
 		}
 	}
-	d.Charge(sumWork + d.filterWork + steady + movingWork*moving)
+	d.chargeValues(sumWork + d.filterWork + steady + movingWork*moving)
 }
 
 // chargeProducts counts so many complex multiply-adds on matrices.
-func (d *Data) chargeProducts(count int) { d.meter.work += productWork * float64(count) }
+func (d *Data) chargeProducts(count int) { d.Charge(productWork * float64(count)) }
 
-// Charge counts some work for each value.
-func (d *Data) Charge(work float64) { d.meter.work += work * float64(len(d.Raw)) }
+// chargeValues counts some work for each value.
+func (d *Data) chargeValues(work float64) { d.Charge(work * float64(len(d.Raw))) }
+
+// Charge counts some work, and returns what is then Spent.
+func (d *Data) Charge(work float64) float64 {
+	d.meter.work += work
+	return d.Spent()
+}
 
 // Spent returns the share of the budget for optional steps that has been used.
 func (d *Data) Spent() float64 {

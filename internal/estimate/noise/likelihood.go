@@ -19,9 +19,10 @@ type Likelihood struct {
 	Copies   int
 	// Offset says that each snapshot has an unknown level, which a slow walk would otherwise be asked to explain.
 	Offset bool
-	// Charge, if set, is told of each pass over a share of the samples.
-	Charge func(share float64)
+	// Charge, if set, is told of the work of each pass, and returns the share of the budget that is spent.
+	Charge func(work float64) float64
 
+	spent                 float64
 	whitener              Whitener
 	system                newton.System
 	base, trial, constant []complex128
@@ -35,7 +36,7 @@ func (l *Likelihood) values() float64 { return float64(l.Copies * len(l.Times)) 
 func (l *Likelihood) innovations(dst []complex128, p Process) []complex128 {
 	m := len(l.Times)
 	if l.whitener.Reset(p, l.Sampling); l.Charge != nil {
-		l.Charge(1)
+		l.spent = l.Charge(l.whitener.work(len(l.Residual) / m))
 	}
 	dst = append(dst[:0], l.Residual...)
 	switch {
@@ -124,6 +125,9 @@ func (l *Likelihood) Fit(ctx context.Context, p Process) (Process, float64) {
 		return newton.Accepted
 	}
 	for step := 0; step < maxSteps && p.Params() > 0 && gain > tuning.NoiseGain && ctx.Err() == nil; step++ {
+		if l.costly() && float64(step) > tuning.LastRound-2*l.spent {
+			break
+		}
 		if l.linearise(p); !l.system.Descend(&damping, try) {
 			break
 		}
@@ -164,7 +168,7 @@ func (l *Likelihood) AddWalks(ctx context.Context, p Process) (Process, float64)
 		p, _ = head.AddWalks(ctx, p)
 	}
 	p, deviance := l.Fit(ctx, p)
-	for len(p.Walks) < tuning.MaxWalks && ctx.Err() == nil {
+	for len(p.Walks) < tuning.MaxWalks && ctx.Err() == nil && (p.Walks == nil || !l.costly()) {
 		var best Process
 		lowest := math.Inf(1)
 		for _, smooth := range []bool{false, true} {
@@ -185,6 +189,9 @@ func (l *Likelihood) AddWalks(ctx context.Context, p Process) (Process, float64)
 	return p, deviance
 }
 
+// costly reports whether the budget is far exceeded, and the record so long that its head has already set the noise.
+func (l *Likelihood) costly() bool { return l.spent > 2 && len(l.Times) >= 3*tuning.HeadSamples }
+
 // head returns the likelihood of the first samples, or nil unless they are a small part of all.
 func (l *Likelihood) head() *Likelihood {
 	const n = tuning.HeadSamples
@@ -192,14 +199,11 @@ func (l *Likelihood) head() *Likelihood {
 	if m < 3*n || l.Times[n-1] == l.Times[0] {
 		return nil
 	}
-	head := &Likelihood{Sampling: l.Sampling, Copies: l.Copies, Offset: l.Offset}
+	head := &Likelihood{Sampling: l.Sampling, Copies: l.Copies, Offset: l.Offset, Charge: l.Charge}
 	head.Times, head.Variances, head.Groups = l.Times[:n], l.Variances[:min(n, len(l.Variances))],
 		l.Groups[:min(n, len(l.Groups))]
 	for column := range slices.Chunk(l.Residual, m) {
 		head.Residual = append(head.Residual, column[:n]...)
-	}
-	if l.Charge != nil {
-		head.Charge = func(float64) { l.Charge(n / float64(m)) }
 	}
 	return head
 }

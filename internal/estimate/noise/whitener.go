@@ -102,6 +102,11 @@ func (w *Whitener) run(r int) (from, to int, scale float64, decay, gain []float6
 	return from, int(w.ends[r]), c[0], c[1 : 1+w.states], c[1+w.states:]
 }
 
+// work returns about the nanoseconds that it took to make the whitener, and takes to fit so many snapshots by it.
+func (w *Whitener) work(snapshots int) float64 {
+	return float64(len(w.ends)*(30+4*w.states*w.states) + w.samples()*snapshots*(8+3*w.states))
+}
+
 func (w *Whitener) samples() int { return int(w.ends[len(w.ends)-1]) }
 
 // Apply overwrites each snapshot of x with Lx.
