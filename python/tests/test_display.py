@@ -87,3 +87,13 @@ def test_the_notebook_table_is_the_printed_one_and_text_stays_text():
     rows = [" ".join(cell.text for cell in row).split() for row in page.iter("tr")]
     assert rows == [line.split() for line in repr(result).splitlines()[1:-1]]
     assert len(rows) == 4 and page[-1].text == f"warning: {warning}"
+
+
+def test_the_table_folds_the_lines_of_an_envelope():
+    n = np.arange(400)
+    noise = np.random.default_rng(1).normal(0, 0.05, len(n))
+    result = gridless.estimate(np.exp(1.3j * n) * (abs(n - 200) < 100) + noise)
+    own = sum(np.isnan(line.envelope_of) for line in result.lines)
+    assert own < len(result.lines)
+    note = repr(result).splitlines()[2 + own]
+    assert note.startswith(f"{len(result.lines) - own} more in .lines")

@@ -105,9 +105,15 @@ class Result(ResultFields):
             f"noise_std {self.noise_std:.3g}"
         )
 
+    def _own_lines(self) -> list[Line]:
+        return [line for line in self.lines if math.isnan(line.envelope_of)]
+
     def _notes(self) -> list[str]:
-        hidden = len(self.lines) - _SHOWN_LINES
+        own = len(self._own_lines())
+        hidden, folded = own - _SHOWN_LINES, len(self.lines) - own
         notes = [f"... and {hidden} more in .lines"] if hidden > 0 else []
+        if folded:
+            notes.append(f"{folded} more in .lines only describe a tone's envelope")
         return notes + [f"warning: {warning}" for warning in self.warnings]
 
     def _shows(self, column: Column) -> bool:
@@ -142,5 +148,5 @@ class Result(ResultFields):
         columns = self._columns()
         return [[title for title, _, _ in columns]] + [
             [format(getattr(line, name), style) for _, name, style in columns]
-            for line in self.lines[:_SHOWN_LINES]
+            for line in self._own_lines()[:_SHOWN_LINES]
         ]
