@@ -11,47 +11,6 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// over returns a hypothesis, and releases its rival, which may be nil.
-func (h *Hypothesis) over(rival *Hypothesis) *Hypothesis {
-	if rival != nil && rival != h {
-		rival.Release()
-	}
-	return h
-}
-
-// better returns whichever of a hypothesis and a rival, which may be nil, has the lower score.
-func (h *Hypothesis) better(rival *Hypothesis) *Hypothesis {
-	if rival != nil && rival.score() < h.score() {
-		return rival.over(h)
-	}
-	return h.over(rival)
-}
-
-// likelier is better for hypotheses that explain the same energy by lines in one and by noise in the other.
-// Either may be nil.
-func likelier(a, b *Hypothesis) *Hypothesis {
-	if a == nil || b != nil && b.evidence() < a.evidence() {
-		return b.over(a)
-	}
-	return a.over(b)
-}
-
-// orColoured chooses between a hypothesis of white noise and its rival, which may be nil. A false line is worse than
-// a missed one, so where the rival does with fewer lines it has the benefit of the doubt.
-func (h *Hypothesis) orColoured(rival *Hypothesis) *Hypothesis {
-	if rival != nil && len(rival.Kept().Lines) < len(h.Kept().Lines) && rival.evidence() < h.evidence()+h.doubt() {
-		return rival.over(h)
-	}
-	return likelier(h, rival)
-}
-
-// doubt is what that benefit is worth: all of a walk's price but Akaike's.
-func (h *Hypothesis) doubt() float64 { return max(0, h.walkPrice()-4) }
-
-func (h *Hypothesis) walkPrice() float64 {
-	return noise.Price(noise.Process{Walks: make([]noise.Walk, 1)}, float64(h.Parts*h.Samples*h.Snapshots))
-}
-
 // suffices reports whether coloured noise beats white, and leaves no sign of lines that mask each other. In many
 // samples, a floor that is not level makes the residual dispersed without them.
 func (h *Hypothesis) suffices(white *Hypothesis) bool {
@@ -211,57 +170,6 @@ func (h *Hypothesis) alternate(ctx context.Context) *Hypothesis {
 		}
 		next.improve(ctx)
 		h = next.over(h)
-	}
-	return h
-}
-
-// tryTrend lets a polynomial stand in for the lines that turn less than once in the record, or are wide enough to
-// reach 0. Complex data gets none: 0 is only the frequency that it was tuned to, and lines are as likely there as
-// anywhere.
-func (h *Hypothesis) tryTrend(ctx context.Context) *Hypothesis {
-	lines := h.Best().Lines
-	fast := slices.DeleteFunc(slices.Clone(lines), func(line model.Line) bool {
-		reach := tuning.SlowLine
-		if !line.At.Steady() {
-			reach *= 2 * h.Width(line.At)
-		}
-		return !line.Held && line.At != model.Point{} &&
-			h.Apart(model.Point{line.At[model.Frequency]}, model.Point{}) < reach
-	})
-	if !h.problem.Real || h.problem.TrendTerms > 0 ||
-		len(fast) == len(lines) && (h.Process.Walks == nil || h.Spent() > 1) {
-		return h
-	}
-	var best *Hypothesis
-	for degree := 1; degree <= tuning.MaxDegree; degree++ {
-		next := h.problem.try(ctx, h.Process, degree, fast)
-		if next != nil && next.Process.Walks != nil {
-			next = next.better(next.refit(ctx, next.Best(), 1, false))
-		}
-		if best == nil {
-			best = next
-		} else if best = best.better(next); best.Degree < degree-1 ||
-			len(fast) == len(lines) && best.score() > h.score() {
-			break
-		}
-	}
-	// A slow line may have been standing in for part of another, which a search will put back.
-	slack := float64(len(lines)-len(fast)) * h.Typical(h.Best()) / h.Best().Variance
-	if best != nil && best.evidence() < h.evidence()+slack {
-		best.improve(ctx)
-		best = best.alternate(ctx)
-	}
-	if best != nil && best.Degree > 2 && len(fast) == len(lines)-1 && h.evidenceAsTrend() < best.evidence() {
-		return h.over(best)
-	}
-	return likelier(h, best)
-}
-
-// lowerTrend lowers the trend's degree for as long as that scores better.
-func (h *Hypothesis) lowerTrend(ctx context.Context) *Hypothesis {
-	for before := (*Hypothesis)(nil); h != before && h.Degree > 1; {
-		before = h
-		h = h.better(h.problem.try(ctx, h.Process, h.Degree-1, h.Kept().Lines))
 	}
 	return h
 }

@@ -4,12 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/noise"
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/trend"
-	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 	"github.com/gridless-dsp/gridless/internal/model/damped"
@@ -187,131 +185,4 @@ func (h *Hypothesis) Sampling(times, errors []float64, groups []int) noise.Sampl
 		s.Groups = p.noiseGroups(groups)
 	}
 	return s
-}
-
-// Dictionary returns the atoms over which RAM can check the lines.
-func (h *Hypothesis) Dictionary() model.Dictionary { return h.dictionary }
-
-// View returns a search that holds the best steady lines, on data that RAM's model suits: steady lines on the rows of
-// Dictionary, in white noise. That is the hypothesis's own search, unless the noise has random walks or some lines
-// decay or drift, or are too many; their best estimates are then taken away.
-func (h *Hypothesis) View() *search.Search {
-	best, p := h.Best(), h.problem
-	checked := h.checked(best)
-	if h.Process.Walks == nil && !slices.Contains(checked, false) {
-		return h.Searcher
-	}
-	steady := h.Select(best, func(line int) bool { return checked[line] })
-	values := h.whitePart(best)
-	for at, r := range h.Residual(steady) {
-		values[at] += p.Values[at] - r
-	}
-	samples := h.samples(h.rescale(values, 1))
-	samples.Trend, samples.White = h.rescale(samples.Trend, 1), true
-	view := search.New(p.newData(samples, h.dictionary), detect.Test{FalseAlarm: h.FalseAlarm})
-	view.Adopt(steady)
-	return view
-}
-
-// checked says which of a fit's lines RAM is to see: the strongest steady ones. It sets the other steady ones aside.
-func (h *Hypothesis) checked(f *fit.Fit) []bool {
-	checked, atoms := make([]bool, len(f.Lines)), 0
-	most := min(tuning.CheckedAtoms, max(tuning.LeastChecked, tuning.CheckedValues/len(h.Raw)))
-	h.Aside = nil
-	// RAM takes the noise as white, and in a long record would take long to outline a hump of it with atoms.
-	floor, highest := h.FloorOf(f), math.Inf(1)
-	if floor.Coloured() && len(h.Raw) >= tuning.ManyValues {
-		highest = tuning.HumpHeight * floor.Median()
-	}
-	for _, i := range fit.Ranked(len(f.Lines), f.Strength) {
-		switch line := f.Lines[i]; {
-		case h.Moves(line) || !h.reaches(line):
-		case atoms < most && !(floor.Coloured() && floor.At(line.At) > highest) || line.Held:
-			checked[i], atoms = true, atoms+h.Atoms(line)
-		default:
-			h.Aside = append(h.Aside, line)
-		}
-	}
-	return checked
-}
-
-// reaches reports whether RAM's atoms reach a line. At uneven times, a held one may lie outside their band.
-func (h *Hypothesis) reaches(line model.Line) bool {
-	series, ok := h.dictionary.(model.Series)
-	if !ok || !line.Held {
-		return true
-	}
-	low, high, periodic := series.Band()
-	return periodic || line.At[model.Frequency] >= low && line.At[model.Frequency] <= high
-}
-
-// Checked reports whether a line is among those that View held.
-func (h *Hypothesis) Checked(line model.Line) bool {
-	return !h.Moves(line) && h.reaches(line) && !model.Near(h.Space, line.At, h.Aside, 0.1)
-}
-
-// whitePart returns the best estimate of the white part of a fit's noise: its variance times C⁻¹r.
-func (h *Hypothesis) whitePart(f *fit.Fit) []complex128 {
-	if h.Process.Walks == nil {
-		return slices.Clone(h.Residual(f))
-	}
-	values, white := slices.Clone(f.Residual), h.Process.White(h.problem.sampling)
-	h.whitener.Adjoint(values)
-	for at := 0; at < len(values) && white != nil; at++ {
-		values[at] = vec.Times(white[at%len(white)], values[at])
-	}
-	return values
-}
-
-// score is −2 ln L at the best fit, plus what its lines, its noise and its trend are charged.
-func (h *Hypothesis) score() float64 {
-	copies := float64(h.Parts * h.Snapshots)
-	values := copies * float64(h.Samples)
-	score := values*h.Score(h.Best()) + noise.Price(h.Process, values) +
-		copies*float64(h.Degree)*math.Log(float64(h.Samples))
-	if h.Process.Walks != nil {
-		return score + copies*h.whitener.LogDet
-	}
-	for _, scale := range h.scales {
-		score -= 2 * copies * math.Log(scale)
-	}
-	return score
-}
-
-// evidence is score with each line also charged for the size of its amplitude, as a random walk is for its variance.
-// Without that, a few lines would be the cheapest way to describe any large and smooth wander.
-func (h *Hypothesis) evidence() float64 {
-	best, sum := h.Best(), h.score()
-	for i, line := range best.Lines {
-		if !line.Held {
-			sum += h.occam(best, i)
-		}
-	}
-	return sum
-}
-
-// evidenceAsTrend is evidence with a pure decay charged as two terms of a polynomial. Enough terms follow any slow
-// decay, and would always be cheaper than a line.
-func (h *Hypothesis) evidenceAsTrend() float64 {
-	best := h.Best()
-	for i, line := range best.Lines {
-		if line.At[model.Frequency] == 0 && line.At[model.Decay] > 0 {
-			terms := float64(h.Snapshots+1) * math.Log(float64(h.Samples))
-			return h.evidence() - h.Penalty(best, line) - h.occam(best, i) + terms
-		}
-	}
-	return h.evidence()
-}
-
-// occam returns what a line's unknowns cost beyond the test's penalty, which pays for one just at the threshold: the
-// Occam factor of D. MacKay, Neural Computation 4(3), 1992.
-func (h *Hypothesis) occam(f *fit.Fit, i int) float64 {
-	line := f.Lines[i]
-	return float64(h.Unknowns(line)+line.Free.Count()) * math.Log(max(1, h.energy(f, i)/h.Penalty(f, line)))
-}
-
-// energy returns about what a line holds, in variances. Close lines share theirs, and each contributes less.
-func (h *Hypothesis) energy(f *fit.Fit, i int) float64 {
-	contribution := h.Contributions(f)[i]
-	return max(contribution, min(h.Energies(f)[i], 100*contribution)) / max(f.Variance, h.Negligible/f.Freedom)
 }
