@@ -48,8 +48,6 @@ const (
 	pathStride = 4
 	// patience is the number of scans at the final σ that may fail to narrow the gap or lower the objective.
 	patience = 12
-	// carefulAfter is the number of scans without progress that slower and surer steps wait for.
-	carefulAfter = 1
 	// heldBelow is the stationarity under which a solve that has stalled turns to the powers alone. At a tiny σ, the
 	// step that a high frequency needs can be below its last bit. Leaving it costs only the square of the stationarity.
 	heldBelow = 1e-3
@@ -173,7 +171,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			accuracy = s.tolerance / 10
 		}
 		arrived := s.slide(ctx, accuracy)
-		if arrived && run.idle > carefulAfter && s.system.stationarity < heldBelow {
+		if arrived && run.idle > s.carefulAfter() && s.system.stationarity < heldBelow {
 			s.held = true
 			arrived = s.slide(ctx, s.tolerance/10)
 			s.held = false
@@ -184,7 +182,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			return nil, err
 		}
 		run.note(current, s.at.sigma, s.at.value, arrived)
-		run.best.Iterations, s.careful = s.iterations, s.careful || max(run.idle, run.setbacks) > carefulAfter
+		run.best.Iterations, s.careful = s.iterations, s.careful || max(run.idle, run.setbacks) > s.carefulAfter()
 		peaks := s.lastPeaks()
 		status, err := solver.Stalled, ctx.Err()
 		switch {
@@ -203,7 +201,7 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 			}
 			s.iterations++
 			violation = peaks[0].Height - 1
-			if run.idle > carefulAfter {
+			if run.idle > s.carefulAfter() {
 				peaks = peaks[:1] // among several new atoms, a step can drop the one that was needed
 			}
 			if count := len(s.at.atoms); s.advance(peaks, arrived, accuracy, &stride) {
@@ -220,6 +218,15 @@ func (s *session) follow(ctx context.Context, w *solver.Weight, violation float6
 		}
 		return run.best, err
 	}
+}
+
+// carefulAfter returns the number of scans without progress that slower and surer steps wait for. On a grid, a solve
+// with many atoms often has a few such scans, and recovers by itself.
+func (s *session) carefulAfter() int {
+	if s.margin == 0 {
+		return patience / 2
+	}
+	return 1
 }
 
 // outOfReach reports whether the dual, given its highest peak, proves that any fit within η has atoms that cancel
