@@ -144,6 +144,14 @@ func TestAWanderingToneIsNamed(t *testing.T) {
 	}
 }
 
+func TestTwoCyclesOfASquareWaveAreListedOrNamed(t *testing.T) {
+	result := periodic(t, pulses(3000, 2.0/3000, 0.5), ram.Settings{})
+	listed := len(result.Lines) > 0 && math.Abs(result.Lines[0].Frequency*3000-2) < 0.1
+	if !listed && !warns(result, "would fit a line near frequency 0.0006") {
+		t.Errorf("got the lines %v with the warnings %q", frequencies(result), result.Warnings)
+	}
+}
+
 func TestRAMSeesTheLinesBesideAHugeOffset(t *testing.T) {
 	s := simulate.NewSeries(100, true, 0.01, simulate.Tone{Frequency: 0.2, Amplitude: 1})
 	s.Offset = 300

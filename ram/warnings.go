@@ -61,6 +61,11 @@ func (e *estimator) warnAboutSeries(f *fit.Fit, listed []int) {
 		e.warn("the lowest line turns less than a quarter of a cycle in the record, so it may be a trend; " +
 			"try detrending")
 	}
+	if at, ok := e.hypothesis.Swallowed(f); ok {
+		e.warn("most of what was taken as coloured noise would fit a line near frequency %.2g, which turns too few "+
+			"times to be told from it; if it is one, take the noise as white, or give it as known",
+			e.inBand.outer(at*e.Rate))
+	}
 	if at, ok := e.hypothesis.Hump(f); ok {
 		e.warn("much of the energy lies in a hump near frequency %.4g, which was taken as noise, so lines there only "+
 			"outline it; if it is a tone that wanders or sweeps, follow it in shorter frames",

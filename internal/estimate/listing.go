@@ -5,9 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/detect"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -112,4 +115,28 @@ func (h *Hypothesis) Hump(f *fit.Fit) (frequency float64, ok bool) {
 	frequency, width, ok := floor.Hump()
 	// Its bands, at no more than the highest level, must be able to hold most of the residual.
 	return frequency, ok && width < tuning.HumpWidth && width*floor.At(model.Point{frequency}) > f.Variance/4
+}
+
+// Swallowed returns the frequency of a line that would explain most of what the random walks do, if there is one. A
+// walk seldom looks so periodic, but a few cycles are too few for the test to say so.
+func (h *Hypothesis) Swallowed(f *fit.Fit) (frequency float64, ok bool) {
+	if h.Process.Walks == nil || f.Exact {
+		return 0, false
+	}
+	residual, atoms := h.Residual(f), model.Model(h.problem.Model)
+	for column := range slices.Chunk(residual, h.Samples) {
+		cmplxs.AddConst(vec.Times(-1/float64(h.Samples), cmplxs.Sum(column)), column)
+	}
+	if h.problem.Real {
+		atoms = model.NewReal(atoms.(model.Series))
+	}
+	scanner := atoms.Scanner(nil)
+	scanner.Load(residual)
+	peaks := scanner.Peaks(nil, tuning.SwallowedShare*vec.Energy(residual))
+	for _, p := range peaks {
+		if h.Apart(p.At, model.Point{}) > tuning.CloseBy && h.inBand(model.Line{At: p.At}) {
+			return p.At[model.Frequency], true
+		}
+	}
+	return 0, false
 }

@@ -22,6 +22,9 @@ const (
 	// SlowLine is the distance from 0 within which a polynomial competes with a line, and MaxDegree that
 	// polynomial's highest degree. A quartic follows one cycle to 7%. Derived.
 	SlowLine, MaxDegree = 1.0, 4
+	// SwallowedShare is the share of the walks' energy in one line that gets a warning. A square wave has 81% in its
+	// first. Lower warns of more true walks. Trial.
+	SwallowedShare = 0.65
 	// SharedChance is the chance that independent channels of equal noise are doubted. Convention.
 	SharedChance = 0.01
 	// HumpShare is the share of the data's energy, and HumpWidth the most of the band, in a hump of the floor that gets
