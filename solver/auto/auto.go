@@ -4,7 +4,8 @@
 // The sliding solver goes first: it is the fastest, or level with the interior
 // point, at every shape, even where the solution has nearly N atoms. The
 // interior point follows if sliding misses the tolerance and the grid is short
-// enough for its cubic cost. A problem with no grid has no fall-back.
+// enough for its cubic cost. Where it cannot, a solve that has stalled
+// starts again from its best atoms, which puts it on another path.
 package auto
 
 import (
@@ -47,8 +48,11 @@ func (s *session) Solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	}
 	s.rescued = nil
 	first, err := s.Session.Solve(ctx, w, o)
-	if err != nil || first.Status == solver.Solved || s.problem.Indices == nil || s.problem.Length > maxFallbackLength {
+	if err != nil || first.Status == solver.Solved {
 		return first, err
+	}
+	if s.problem.Indices == nil || s.problem.Length > maxFallbackLength {
+		return s.restart(ctx, w, o, first)
 	}
 	second, _ := solver.Solve(ctx, interior.Solver{}, s.problem, w, o) // if it cannot run, the first answer stands
 	if second == nil || second.Certificate.Gap() >= first.Certificate.Gap() {
@@ -56,4 +60,24 @@ func (s *session) Solve(ctx context.Context, w *solver.Weight, o solver.Options)
 	}
 	s.rescued = second
 	return second, ctx.Err()
+}
+
+// restart solves again from a solution that stalled near its end, and returns the best. It does not exceed a limit on
+// the iterations that was asked for.
+func (s *session) restart(ctx context.Context, w *solver.Weight, o solver.Options, best *solver.Solution,
+) (*solver.Solution, error) {
+	const restarts, near = 2, 0.1
+	for range restarts {
+		if best.Status != solver.Stalled || !(best.Certificate.Gap() < near) || o.MaxIterations > 0 {
+			break
+		}
+		o.Start = best
+		next, _ := s.Session.Solve(ctx, w, o)
+		if next == nil || next.Certificate.Gap() >= best.Certificate.Gap() {
+			s.rescued = best
+			break
+		}
+		next.Iterations, best = next.Iterations+best.Iterations, next
+	}
+	return best, ctx.Err()
 }
