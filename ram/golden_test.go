@@ -8,6 +8,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -131,7 +132,11 @@ func (g golden) distance(other golden) float64 {
 
 // The golden results pin behaviour, not truth: they show that a change moved nothing that it did not mean to.
 func TestGoldenResultsAreUnchanged(t *testing.T) {
-	const path, seeds, tolerance = "testdata/golden.jsonl", 3, 1e-9
+	const path, seeds = "testdata/golden.jsonl", 3
+	tolerance := 1e-9
+	if runtime.GOARCH != "amd64" { // where they were recorded; other processors round otherwise
+		tolerance = 1e-7
+	}
 	t.Parallel()
 	var today []golden
 	for _, scene := range goldenScenes() {
