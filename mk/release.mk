@@ -1,8 +1,11 @@
 # The pure-Go command for other machines; docs/install.md explains it.
 
 PLATFORMS := $(foreach os,linux darwin windows,$(os)/amd64 $(os)/arm64)
-# All that an estimate in pure Go runs through.
-CORE_PACKAGES := ./internal/... ./lapack/... ./solver/... ./ram/...
+# All that package ram runs through in pure Go.
+CORE_PACKAGES := ./internal/... ./lapack/... ./solver/...
+# All of package ram's tests would take over half an hour under emulation. These compare its results with recorded ones.
+RAM_TESTS := Golden|RecordedObjectives
+ARM64_TEST = GOARCH=arm64 CGO_ENABLED=0 go test -vet=off -exec qemu-aarch64 -timeout 60m $(TESTFLAGS)
 
 .PHONY: release release-test test-arm64
 
@@ -14,4 +17,5 @@ release-test: release test-arm64 ## check those archives, and run the Linux ones
 
 test-arm64: ## the core's tests, built for arm64, under qemu-user
 	@$(SETUP) qemu
-	GOARCH=arm64 CGO_ENABLED=0 go test -vet=off -exec qemu-aarch64 -timeout 60m $(TESTFLAGS) $(CORE_PACKAGES)
+	$(ARM64_TEST) $(CORE_PACKAGES)
+	$(ARM64_TEST) -run '$(RAM_TESTS)' ./ram
