@@ -113,6 +113,9 @@ func (e *estimator) newProblem(atoms geometry) *estimate.Problem {
 		Test: e.test(e.Lines), TrendTerms: e.TrendTerms, Colour: colours[e.NoiseModel],
 		Memory: &e.memory, Textbook: e.isArray || e.Method != Refined || e.Covariance > 0,
 	}
+	if e.draft != nil && e.Method == Refined {
+		p.Watch = e.noteDraft
+	}
 	if e.inBand.shifted() && p.Colour != estimate.White {
 		p.Colour = estimate.Shifted
 	}

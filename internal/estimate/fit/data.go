@@ -141,7 +141,7 @@ func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (mode
 func (d *Data) Scanner(f *Fit) model.Scanner {
 	if d.loaded != f {
 		d.scanner.Load(f.Residual)
-		d.chargeValues(transformWork)
+		d.ChargeScans(1)
 		d.loaded = f
 	}
 	return d.scanner

@@ -39,6 +39,9 @@ func (d *Data) chargeProducts(count int) { d.Charge(productWork * float64(count)
 // chargeValues counts some work for each value.
 func (d *Data) chargeValues(work float64) { d.Charge(work * float64(len(d.Raw))) }
 
+// ChargeScans counts so many scans.
+func (d *Data) ChargeScans(count int) { d.chargeValues(transformWork * float64(count)) }
+
 // Charge counts some work, and returns what is then Spent.
 func (d *Data) Charge(work float64) float64 {
 	d.meter.work += work

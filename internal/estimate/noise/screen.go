@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
@@ -65,15 +67,22 @@ func (r Residual) octaves(top float64) []octave {
 	freedom := r.Step * aperture * float64(2*r.Snapshots)
 	toEnergy := r.Step * aperture * 2 / float64(shape.Parts*shape.Samples) / r.Variance
 	reach, zero := int(top/aperture/r.Step), int(math.Round(-r.Low/r.Step))
-	for j := -reach * (shape.Parts - 1); j <= reach; j++ {
-		at := zero + j
-		if r.Periodic {
-			at = (at + len(r.Power)) % len(r.Power)
+	sum := func(from, to int) (count int, power float64) {
+		if r.Periodic && to <= 0 {
+			from, to = from+len(r.Power), to+len(r.Power)
 		}
-		if at >= 0 && at < len(r.Power) {
-			b := &bands[octaveOf(math.Abs(float64(j))*r.Step*aperture)]
-			b.freedom, b.energy = b.freedom+freedom, b.energy+toEnergy*r.Power[at]
+		from = max(0, min(from, len(r.Power)))
+		to = max(from, min(to, len(r.Power)))
+		return to - from, floats.Sum(r.Power[from:to])
+	}
+	for n, from := 0, 0; n < len(bands); n++ {
+		to := min(reach+1, int(math.Ceil(math.Ldexp(1.5, n)/aperture/r.Step)))
+		count, power := sum(zero+from, zero+to)
+		if shape.Parts == 2 {
+			below, more := sum(zero+1-to, zero+1-max(1, from))
+			count, power = count+below, power+more
 		}
+		bands[n], from = octave{freedom * float64(count), toEnergy * power}, to
 	}
 	return bands
 }

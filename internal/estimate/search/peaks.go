@@ -124,6 +124,10 @@ func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing floa
 		batch = tuning.CoherentBatch
 	}
 	peaks := s.residualPeaks(ctx, f, batch, share)
+	// Hundreds of peaks that hold next to nothing of a coloured residual are ripples on the flanks of a hump.
+	if len(peaks) > tuning.ManyLines && s.FloorOf(f).Coloured() && heightOf(peaks) < f.Energy/tuning.BatchRange {
+		peaks = peaks[:tuning.ManyLines/2]
+	}
 	for _, p := range peaks {
 		line := s.Line(p.At)
 		switch _, toEdge := s.Edge(p.At); {
@@ -136,6 +140,13 @@ func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing floa
 	}
 	clear = s.withoutSidelobes(f, clear, near)
 	return clear[:min(len(clear), room, (s.Identifiable()-len(f.Lines)+1)/2)], near
+}
+
+func heightOf(peaks []model.Peak) (sum float64) {
+	for _, p := range peaks {
+		sum += p.Height
+	}
+	return sum
 }
 
 // room returns how many lines may join a fit. Where their number is given, it bounds the work.

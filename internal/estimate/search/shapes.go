@@ -249,6 +249,7 @@ func (s *Search) transients(f *fit.Fit, share float64) []start {
 	least := share * s.Typical(f)
 	if s.FloorOf(f).Coloured() {
 		least = 0
+		s.ChargeScans(3) // for sweeps
 	}
 	s.peaks = slices.DeleteFunc(model.Transients(s.Scanner(f), s.peaks[:0], least), func(p model.Peak) bool {
 		if p.At[model.Drift] != 0 { // it has raised the floor all along its sweep

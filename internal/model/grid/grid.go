@@ -178,7 +178,7 @@ func (g *Model) small() bool { return len(g.positions) <= smallSamples }
 // transform returns the one on which spectra are scanned. Short grids are oversampled more, which costs them little.
 func (g *Model) transform() *fft.Sparse {
 	g.planOnce.Do(func() {
-		g.plan = fft.For(max(4*g.length, min(16*g.length, 1<<10))).At(g.positions)
+		g.plan = fft.For(max(4*g.length, min(16*g.length, 1<<9))).At(g.positions)
 	})
 	return g.plan
 }
