@@ -34,7 +34,7 @@ func (e *estimator) newScreen(atoms geometry) *screen {
 	s.channel = make([]complex128, len(e.rows))
 	var spikes []int
 	for l := range s.limits {
-		s.all.load(s.channel, l, 1)
+		s.all.load(s.channel, l, 1, s.all.largest)
 		s.limits[l] = outlier.Limits(s.channel, e.real)
 		outlier.Centre(s.channel)
 		spikes = append(spikes, d.Spikes(s.channel)...)

@@ -45,7 +45,7 @@ func (in *input) reduce(ctx context.Context, covariance bool) (*reduced, error) 
 		clear(rows)
 		in.triangulate(ctx, rows)
 	} else {
-		in.load(rows, 0, width)
+		in.load(rows, 0, width, in.largest)
 	}
 	if in.snapshots == 1 {
 		f.values = rows
@@ -57,11 +57,12 @@ func (in *input) reduce(ctx context.Context, covariance bool) (*reduced, error) 
 	return f, nil
 }
 
-// load copies some columns of the observed rows into dst, by rows, scaled to at most 1.
-func (in *input) load(dst []complex128, first, width int) {
+// load copies some columns of the observed rows into dst, by rows, divided by unit.
+func (in *input) load(dst []complex128, first, width int, unit float64) {
 	for i, row := range in.rows {
 		for l := range width {
-			dst[i*width+l] = in.at(row, first+l)
+			v := in.matrix.At(row, first+l)
+			dst[i*width+l] = complex(real(v)/unit, imag(v)/unit)
 		}
 	}
 }
@@ -76,12 +77,15 @@ func (in *input) at(row, col int) complex128 {
 func stopped(ctx context.Context, values int) bool { return values > cachedValues && ctx.Err() != nil }
 
 // outer sets the zero M×M matrix r to Y°Y°ᴴ/unit², unless ctx ends. It reads a dense matrix in place, if its rows are
-// in order and its squares are in range, and any other through a buffer.
+// in order and its squares are in range, and any other through a buffer. Both ways round alike.
 func (in *input) outer(ctx context.Context, r []complex128) {
 	const tile = cachedValues / blockSnapshots
-	m, scale := len(in.rows), 1.0
+	m, unit := len(in.rows), in.largest
+	if unit > 1e-100 && unit < 1e100 {
+		unit = 1
+	}
 	dense, inPlace := in.matrix.(*mat.CDense)
-	inPlace = inPlace && slices.IsSorted(in.rows) && in.largest > 1e-100 && in.largest < 1e100
+	inPlace = inPlace && slices.IsSorted(in.rows) && unit == 1
 	var block []complex128
 	rows := make([]int32, m)
 	for i, row := range in.rows {
@@ -94,10 +98,10 @@ func (in *input) outer(ctx context.Context, r []complex128) {
 		width := min(blockSnapshots, in.snapshots-first)
 		stride := width
 		if inPlace {
-			block, stride, scale = dense.RawCMatrix().Data[first:], dense.RawCMatrix().Stride, 1/in.largest
+			block, stride = dense.RawCMatrix().Data[first:], dense.RawCMatrix().Stride
 		} else {
 			block = vec.Resize(block, m*width)
-			in.load(block, first, width)
+			in.load(block, first, width, unit)
 		}
 		for from := 0; from < m && !stopped(ctx, m*width); from += tile {
 			for i := from; i < m; i++ {
@@ -109,6 +113,7 @@ func (in *input) outer(ctx context.Context, r []complex128) {
 			}
 		}
 	}
+	scale := unit / in.largest
 	vec.Scale(vec.Floats(r), scale*scale)
 	for i := range m {
 		for j := range i {
@@ -124,7 +129,7 @@ func (in *input) triangulate(ctx context.Context, lower []complex128) {
 	buffer, products := make([]complex128, m*min(blockSnapshots, in.snapshots)), make([]complex128, m)
 	for first := 0; first < in.snapshots && !stopped(ctx, m*in.snapshots); first += blockSnapshots {
 		width := min(blockSnapshots, in.snapshots-first)
-		in.load(buffer, first, width)
+		in.load(buffer, first, width, in.largest)
 		for i := 0; i < m && !stopped(ctx, m*width); i++ {
 			row, diagonal := buffer[i*width:][:width], real(lower[i*m+i])
 			energy := vec.Energy(row)

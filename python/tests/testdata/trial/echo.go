@@ -59,7 +59,7 @@ func echo(data mat.CMatrix, s *Settings) (*Result, error) {
 	r := &Result{Status: Converged, Length: rows, Snapshots: columns, Lines: make([]Line, 2)}
 	r.TrialResult = TrialResult{string(text), s.TLabels, s.TPair, s.TOptional}
 	for k := range r.Lines {
-		r.Lines[k].TDecayStderr, r.Lines[k].TBearing = math.NaN(), math.NaN()
+		r.Lines[k].TDecayStderr, r.Lines[k].TBearing, r.Lines[k].EnvelopeOf = math.NaN(), math.NaN(), math.NaN()
 		r.Lines[k].Azimuth, r.Lines[k].AzimuthStderr = math.NaN(), math.NaN()
 		r.Lines[k].Elevation, r.Lines[k].ElevationStderr = math.NaN(), math.NaN()
 	}
