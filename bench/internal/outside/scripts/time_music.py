@@ -20,7 +20,8 @@ cosines = np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)])
 
 
 def steering() -> Array:
-    return np.exp(2j * np.pi * positions @ cosines.reshape(2, -1))
+    atoms: Array = np.exp(2j * np.pi * positions @ cosines.reshape(2, -1))
+    return atoms
 
 
 def music(atoms: Array) -> list[float]:
