@@ -27,11 +27,7 @@ func (a *app) onOneCore(cmd *cobra.Command, draws int, known, packages []string,
 	benchmark func(speed.Plan, context.Context, *report.Report, outside.Python, []string) error,
 ) *cobra.Command {
 	cmd.Args = cobra.NoArgs
-	cmd.PreRun = func(*cobra.Command, []string) {
-		if !cmd.Flags().Changed("seed") {
-			a.seed = firstPublishedSeed
-		}
-	}
+	cmd.PreRun = func(*cobra.Command, []string) { a.usePublishedSeed(cmd) }
 	return a.againstPython(cmd, draws, known, packages,
 		func(p speed.Plan, r *report.Report, python outside.Python, parts []string) error {
 			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))

@@ -21,9 +21,7 @@ func (a *app) periodograms() *cobra.Command {
 	runs := cmd.Flags().Int("runs", 200, "the number of draws of nightly samples")
 	samples := cmd.Flags().Int("samples", 100_000, "the smaller of the two sizes that are timed")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if !cmd.Flags().Changed("seed") {
-			a.seed = firstPublishedSeed
-		}
+		a.usePublishedSeed(cmd)
 		return errors.Join(positive("runs", *runs), positive("samples", *samples))
 	}
 	return a.againstPython(cmd, 3, []string{"nights", "speed"}, []string{"astropy", "nifty-ls", "finufft", "scipy"},

@@ -16,6 +16,13 @@ import (
 // firstPublishedSeed starts a sweep far from the seeds of the tests, on which the estimator was tuned.
 const firstPublishedSeed = 100_001
 
+// usePublishedSeed starts a command there, unless it was given a seed.
+func (a *app) usePublishedSeed(cmd *cobra.Command) {
+	if !cmd.Flags().Changed("seed") {
+		a.seed = firstPublishedSeed
+	}
+}
+
 // sweep completes a command that runs seeded draws on all cores. check finds faults in its own flags.
 func (a *app) sweep(cmd *cobra.Command, defaultRuns string, check func() error,
 	benchmark func(context.Context, quality.Sweep, *report.Report) error,
@@ -27,9 +34,7 @@ func (a *app) sweep(cmd *cobra.Command, defaultRuns string, check func() error,
 		if cmd.Flags().Changed("runs") {
 			err = errors.Join(err, positive("runs", *runs))
 		}
-		if !cmd.Flags().Changed("seed") {
-			a.seed = firstPublishedSeed
-		}
+		a.usePublishedSeed(cmd)
 		lapack.SetThreads(1)
 		return a.measure(func(r *report.Report) error {
 			return benchmark(cmd.Context(), quality.Sweep{Seed: a.seed, Runs: *runs, Progress: a.progress}, r)

@@ -18,15 +18,12 @@ import (
 var ModeParts = []string{"pencil", "harminv", "steady"}
 
 // timeModes returns the lines of an estimate, with its mean processor time.
-func timeModes(ctx context.Context, data mat.CMatrix, settings *ram.Settings) (m outside.Modes, err error) {
-	var result *ram.Result
-	for runs, began := 0.0, processorTime(); runs*m.Seconds < eachDraw.Seconds(); {
-		if result, err = ram.Estimate(ctx, data, settings); err != nil {
-			return m, err
-		}
-		runs++
-		m.Seconds = (processorTime() - began).Seconds() / runs
+func timeModes(ctx context.Context, data mat.CMatrix, settings *ram.Settings) (outside.Modes, error) {
+	result, seconds, err := meanTime(func() (*ram.Result, error) { return ram.Estimate(ctx, data, settings) })
+	if err != nil {
+		return outside.Modes{}, err
 	}
+	m := outside.Modes{Seconds: seconds}
 	for _, l := range result.Lines {
 		m.Tones = append(m.Tones, simulate.Tone{Frequency: l.Frequency, Decay: l.Decay})
 	}

@@ -79,14 +79,20 @@ func (m match) answer(ctx context.Context, data mat.CMatrix) (outside.Answer, er
 	for _, line := range result.Lines {
 		answer.Frequencies = append(answer.Frequencies, line.Frequency)
 	}
-	for runs, began := 0.0, processorTime(); runs*answer.Seconds < eachDraw.Seconds(); {
-		if _, err = estimate(ctx, data, nil); err != nil {
-			return answer, err
+	_, answer.Seconds, err = meanTime(func() (*ram.Result, error) { return estimate(ctx, data, nil) })
+	return answer, err
+}
+
+// meanTime repeats an estimate for eachDraw, and returns its last result and its mean processor time.
+func meanTime(estimate func() (*ram.Result, error)) (result *ram.Result, seconds float64, err error) {
+	for runs, began := 0.0, processorTime(); runs*seconds < eachDraw.Seconds(); {
+		if result, err = estimate(); err != nil {
+			return nil, 0, err
 		}
 		runs++
-		answer.Seconds = (processorTime() - began).Seconds() / runs
+		seconds = (processorTime() - began).Seconds() / runs
 	}
-	return answer, nil
+	return result, seconds, nil
 }
 
 // Peers sets the default method beside ESPRIT, root-MUSIC and nafflib.

@@ -2,6 +2,8 @@
 
 import json
 import sys
+import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,15 @@ def encode(matrix: Array) -> dict[str, Any]:
         "rows": len(matrix),
         "parts": matrix.astype(complex).ravel().view(float).tolist(),
     }
+
+
+def mean_time(seconds: float, call: Callable[..., object], *args: object) -> float:
+    """Repeat a call for so long, and return its mean time on the processor."""
+    runs, spent, began = 0, 0.0, time.process_time()
+    while spent < seconds:
+        call(*args)
+        runs, spent = runs + 1, time.process_time() - began
+    return spent / runs
 
 
 def send(**message: object) -> None:

@@ -3,11 +3,10 @@
 import base64
 import json
 import sys
-import time
 from collections.abc import Callable
 
 import numpy as np
-from exchange import Array, send
+from exchange import Array, mean_time, send
 from numpy.lib.stride_tricks import sliding_window_view
 
 
@@ -48,8 +47,5 @@ for draw in task["draws"]:
     values = np.frombuffer(base64.b64decode(draw), "<c16")
     data = values.reshape(task["rows"], -1).copy()
     found = method(data, task["lines"])  # not timed: it may compile
-    runs, spent, began = 0, 0.0, time.process_time()
-    while spent < task["seconds"]:
-        method(data, task["lines"])
-        runs, spent = runs + 1, time.process_time() - began
-    send(seconds=spent / runs, frequencies=found.tolist())
+    seconds = mean_time(task["seconds"], method, data, task["lines"])
+    send(seconds=seconds, frequencies=found.tolist())

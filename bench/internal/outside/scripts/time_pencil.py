@@ -2,10 +2,9 @@
 
 import json
 import sys
-import time
 
 import numpy as np
-from exchange import Array, send
+from exchange import Array, mean_time, send
 from numpy.lib.stride_tricks import sliding_window_view
 
 
@@ -25,9 +24,6 @@ task = json.load(sys.stdin)
 for draw in task["draws"]:
     values = np.array(draw, float).view(complex)
     rates = np.log(pencil(values, task["lines"])[0])
-    runs, spent, began = 0, 0.0, time.process_time()
-    while spent < task["seconds"]:
-        pencil(values, task["lines"])
-        runs, spent = runs + 1, time.process_time() - began
+    seconds = mean_time(task["seconds"], pencil, values, task["lines"])
     tones = [{"frequency": s.imag / (2 * np.pi), "decay": -s.real} for s in rates]
-    send(seconds=spent / runs, tones=tones)
+    send(seconds=seconds, tones=tones)
