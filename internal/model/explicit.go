@@ -124,21 +124,10 @@ func (b *Explicit) Residual(dst, y, s []complex128) []complex128 {
 	return dst
 }
 
-// hermitian returns matrixᴴ·matrix in full, in dst if it fits.
-func (b *Explicit) hermitian(dst, matrix []complex128) []complex128 {
-	n := len(matrix) / b.samples
-	dst = vec.Resize(dst, n*n)
-	for i := range n {
-		row := dst[i*n+i : (i+1)*n]
-		vec.Dots(row, b.column(matrix, i), matrix[i*b.samples:], b.samples)
-		vec.Conjugate(row)
-	}
-	dense.Mirror(dst, n)
-	return dst
-}
-
 // Gram implements Basis.
-func (b *Explicit) Gram(g *Gram) { g.Plain, g.Complete = b.hermitian(g.Plain, b.Atoms()), false }
+func (b *Explicit) Gram(g *Gram) {
+	g.Plain, g.Complete = dense.Hermitian(g.Plain, b.Atoms(), b.Atoms(), b.samples), false
+}
 
 // Derive implements Basis.
 func (b *Explicit) Derive(g *Gram) {
@@ -146,7 +135,8 @@ func (b *Explicit) Derive(g *Gram) {
 		return
 	}
 	b.formSlopes()
-	g.Mixed, g.Derived, g.Complete = b.products(g.Mixed, b.slopes, b.atoms), b.hermitian(g.Derived, b.slopes), true
+	g.Mixed = b.products(g.Mixed, b.slopes, b.atoms)
+	g.Derived, g.Complete = dense.Hermitian(g.Derived, b.slopes, b.slopes, b.samples), true
 	vec.Conjugate(g.Mixed)
 }
 

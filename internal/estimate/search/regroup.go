@@ -24,7 +24,10 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspect
 	for _, p := range near {
 		suspects = append(suspects, suspect{s.Line(p.At), -1, p.Height / s.Threshold(f, s.Line(p.At))})
 	}
-	flexible := s.flexible(f)
+	if len(f.Lines) == 0 {
+		return suspects
+	}
+	flexible, worst := s.flexible(f), floats.MaxIdx(f.SplitGains)
 	for i, line := range f.Lines {
 		asks, score := false, f.SplitGains[i]/s.Threshold(f, model.Line{At: line.At})
 		if flexible {
@@ -33,7 +36,6 @@ func (s *Search) suspects(f *fit.Fit, near []model.Peak, least float64) (suspect
 		if !asks && score <= tuning.Lenient || f.SplitGains[i] < least {
 			continue
 		}
-		worst := floats.MaxIdx(f.SplitGains)
 		if bins := s.Apart(line.At, f.Lines[worst].At); bins < groupRadius ||
 			f.SplitGains[i]*bins*bins > f.SplitGains[worst] {
 			suspects = append(suspects, suspect{line, i, score})

@@ -141,7 +141,9 @@ func (s *Search) Best() *fit.Fit { return s.WithTrend(s.record.Best) }
 func (s *Search) Kept() *fit.Fit { return s.record.Best }
 
 // Explained reports whether the best fit leaves only a small part of the data.
-func (s *Search) Explained() bool { return s.record.Best.Energy < tuning.ExplainedShare*s.Total }
+func (s *Search) Explained() bool { return s.leavesLittle(s.record.Best) }
+
+func (s *Search) leavesLittle(f *fit.Fit) bool { return f.Energy < tuning.ExplainedShare*s.Total }
 
 // finalEffort is less where the record has proved costly: it then leaves a fifth of a standard error in all.
 func (s *Search) finalEffort() tuning.Effort {

@@ -58,7 +58,7 @@ func (s *Search) settled(ctx context.Context, best *fit.Fit) bool {
 	if best == s.calm {
 		return true
 	}
-	if len(best.Lines) == 0 || s.Lines > 0 || best.Energy >= tuning.ExplainedShare*s.Total ||
+	if len(best.Lines) == 0 || s.Lines > 0 || !s.leavesLittle(best) ||
 		4*len(best.Lines) > s.MostLines() || len(best.Doubtful) > 0 || s.Coherent() ||
 		slices.Max(best.SplitGains) > tuning.QuietSplit*s.Typical(best) {
 		return false

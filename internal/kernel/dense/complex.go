@@ -227,3 +227,16 @@ func Mirror(a []complex128, n int) {
 		}
 	}
 }
+
+// Hermitian returns leftᴴ·right in full, in dst if it fits, for two sets of columns of length m that make it Hermitian.
+func Hermitian(dst, left, right []complex128, m int) []complex128 {
+	n := len(left) / m
+	dst = vec.Resize(dst, n*n)
+	for i := range n {
+		row := dst[i*n+i : (i+1)*n]
+		vec.Dots(row, left[i*m:][:m], right[i*m:], m)
+		vec.Conjugate(row)
+	}
+	Mirror(dst, n)
+	return dst
+}

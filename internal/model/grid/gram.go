@@ -34,7 +34,7 @@ func (g *Model) window(delta float64) (w, w1, w2 complex128) {
 func (b *basis) Gram(g *model.Gram) {
 	if b.small() && (!b.complete() || len(b.positions) < 2*len(b.freqs)) {
 		b.tabulate()
-		g.Plain, g.Complete = b.hermitian(g.Plain, b.columns, b.columns), false
+		g.Plain, g.Complete = dense.Hermitian(g.Plain, b.columns, b.columns, len(b.positions)), false
 		return
 	}
 	g.FromWindow(len(b.freqs), b)
@@ -58,22 +58,10 @@ func (b *basis) Derive(g *model.Gram) {
 			weighted[i] = vec.Times(omega, column[i])
 		}
 	}
-	g.Mixed, g.Derived = b.hermitian(g.Mixed, b.columns, b.weighted), b.hermitian(g.Derived, b.weighted, b.weighted)
+	g.Mixed = dense.Hermitian(g.Mixed, b.columns, b.weighted, len(b.positions))
+	g.Derived = dense.Hermitian(g.Derived, b.weighted, b.weighted, len(b.positions))
 	for at, v := range g.Mixed {
 		g.Mixed[at] = complex(-imag(v), real(v))
 	}
 	g.Complete = true
-}
-
-// hermitian returns leftᴴ·right in full, for two sets of columns that make it Hermitian, in dst if it fits.
-func (b *basis) hermitian(dst, left, right []complex128) []complex128 {
-	m, k := len(b.positions), len(b.freqs)
-	dst = vec.Resize(dst, k*k)
-	for i := range k {
-		row := dst[i*k+i : (i+1)*k]
-		vec.Dots(row, left[i*m:][:m], right[i*m:], m)
-		vec.Conjugate(row)
-	}
-	dense.Mirror(dst, k)
-	return dst
 }
