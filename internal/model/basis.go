@@ -34,7 +34,17 @@ type Layout struct {
 	// Slopes describes A′: every atom along the first scanned parameter, then along each further one, and then the
 	// other free parameters. A derivative is along the step that Move takes from the atom's line.
 	Slopes []Slope
+
+	// slopesOf has each atom's places among the slopes, and images has the place of its mirror image. −1 is none.
+	slopesOf [][MaxParams]int
+	images   []int
 }
+
+// SlopesOf returns the places among the Slopes of an atom's own, by parameter, with −1 for those that it lacks.
+func (l *Layout) SlopesOf(atom int) *[MaxParams]int { return &l.slopesOf[atom] }
+
+// Image returns the place of the mirror image of a line's own atom, or −1 if it has none.
+func (l *Layout) Image(line int) int { return l.images[line] }
 
 // Slope is an atom's derivative along one parameter.
 type Slope struct{ Atom, Param int }
@@ -49,11 +59,18 @@ func (l *Layout) Set(lines []Line, dims int) {
 }
 
 func (l *Layout) setSlopes(dims int) {
-	l.Slopes = l.Slopes[:0]
-	for p := range MaxParams {
+	l.Slopes, l.slopesOf, l.images = l.Slopes[:0], vec.Resize(l.slopesOf, len(l.Atoms)), l.images[:0]
+	free := Params(1<<dims - 1)
+	for i, owner := range l.Owners {
+		free, l.slopesOf[i] = free|l.Atoms[i].Free, [MaxParams]int{-1, -1, -1, -1, -1, -1, -1, -1}
+		if l.images = append(l.images, -1); owner != i {
+			l.images[owner] = i
+		}
+	}
+	for p := 0; free>>p != 0; p++ {
 		for i := range l.Atoms {
 			if p < dims || l.Atoms[i].Free.Has(p) {
-				l.Slopes = append(l.Slopes, Slope{i, p})
+				l.slopesOf[i][p], l.Slopes = len(l.Slopes), append(l.Slopes, Slope{i, p})
 			}
 		}
 	}

@@ -38,6 +38,13 @@ func Unmirrored(b Basis) Basis {
 	return b
 }
 
+// Mirroring is a Basis that can have the Gram matrices of its atoms and their mirror images from its own atoms alone.
+type Mirroring interface {
+	// MirroredGram sets all three for a layout that adds any mirror images to the basis's own. It reports false, and
+	// sets none, if a basis of all those atoms would do as well.
+	MirroredGram(g *Gram, l *Layout) bool
+}
+
 // mirroredBasis lists the lines' own atoms, and then their mirror images.
 type mirroredBasis struct {
 	model  *Real
@@ -49,9 +56,8 @@ type mirroredBasis struct {
 	// reversed lists the slopes along which a mirror image moves against its line.
 	reversed []int
 
-	moments   Moments
-	spare     []complex128
-	ownSlopes [][MaxParams]int
+	moments Moments
+	spare   []complex128
 }
 
 func (b *mirroredBasis) Set(lines []Line) {
@@ -121,14 +127,10 @@ func (b *mirroredBasis) Moments(dst *Moments, x []complex128) {
 	dst.Cut(l, 1, len(x)/b.model.shape.Samples)
 	b.reflect(dst.Plain, b.moments.Plain)
 	b.reflect(dst.Second, b.moments.Second)
-	slopes := own.Layout().Slopes
-	b.ownSlopes = vec.Resize(b.ownSlopes, b.lines)
-	for j, s := range slopes {
-		b.ownSlopes[s.Atom][s.Param] = j
-	}
+	half := own.Layout()
 	for at := range dst.First {
 		s := l.Slopes[at%len(l.Slopes)]
-		dst.First[at] = b.moments.First[at/len(l.Slopes)*len(slopes)+b.ownSlopes[l.Owners[s.Atom]][s.Param]]
+		dst.First[at] = b.moments.First[at/len(l.Slopes)*len(half.Slopes)+half.SlopesOf(l.Owners[s.Atom])[s.Param]]
 		if s.Atom >= b.lines {
 			dst.First[at] = vec.Conj(dst.First[at])
 		}
@@ -170,7 +172,10 @@ func (b *mirroredBasis) Derive(g *Gram) {
 }
 
 func (b *mirroredBasis) Gram(g *Gram) {
-	if b.whole().Gram(g); g.Complete {
+	if own, ok := b.half().(Mirroring); !ok || !own.MirroredGram(g, &b.layout) {
+		b.whole().Gram(g)
+	}
+	if g.Complete {
 		b.reverseGram(g)
 	}
 }

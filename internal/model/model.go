@@ -169,6 +169,8 @@ type Series interface {
 	Model
 	// Times returns the samples' times, ascending and counted from their middle, and that middle's own time.
 	Times() (times []float64, middle float64)
+	// Atom sets dst to the atom at a point.
+	Atom(dst []complex128, at Point)
 	// Band returns the range of frequencies that a scan covers. If periodic, its ends are one frequency.
 	Band() (low, high float64, periodic bool)
 }

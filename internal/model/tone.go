@@ -42,8 +42,8 @@ func (t Tone) From(epoch float64) Tone {
 // AddTones adds some tones to each column of values, which has an entry for each of some ascending times.
 func AddTones(values []complex128, times []float64, tones []Tone) {
 	const block = 512 // samples, which stay in the first-level cache
-	var since, halfSquares [block]float64
-	var atom, chirp [block]complex128
+	var since [block]float64
+	var atom [block]complex128
 	for first := 0; first < len(times); first += block {
 		n := min(block, len(times)-first)
 		for _, tone := range tones {
@@ -52,11 +52,7 @@ func AddTones(values []complex128, times []float64, tones []Tone) {
 			}
 			vec.Phasors(atom[:n], since[:], tone.At[Frequency], 0)
 			if tone.At[Drift] != 0 {
-				for i, u := range since[:n] {
-					halfSquares[i] = u * u / 2
-				}
-				vec.Phasors(chirp[:n], halfSquares[:], tone.At[Drift], 0)
-				vec.Mul(atom[:n], atom[:], chirp[:])
+				Sweep(atom[:n], since[:n], tone.At[Drift])
 			}
 			envelope := 1.0
 			if decay := tone.At[Decay]; decay != 0 {
@@ -74,31 +70,36 @@ func AddTones(values []complex128, times []float64, tones []Tone) {
 // faded is the envelope below which a tone counts as 0. It is far above the denormal numbers, which are slow.
 const faded = 1e-100
 
-// Damp multiplies x by exp(−decay·(t − first)). Over even steps that takes one product a sample, and it starts
-// afresh often enough for rounding not to build up.
+// Damp multiplies x by exp(−decay·(t − first)).
 func Damp(x []complex128, times []float64, decay float64) {
-	const afresh = 64
-	envelope, ratio, step := 1.0, 1.0, 0.0
-	for i := 1; i < len(times); i++ {
-		if gap := times[i] - times[i-1]; i%afresh == 0 {
-			envelope = math.Exp(-decay * (times[i] - times[0]))
-		} else {
-			if gap != step {
-				ratio, step = math.Exp(-decay*gap), gap
-			}
-			envelope *= ratio
+	var envelope [longestPiece]float64
+	for from := 0; from < len(times); from += len(envelope) {
+		n := min(len(envelope), len(times)-from)
+		vec.Exp(envelope[:n], times[from:], -decay, times[0])
+		kept := n
+		for kept > 0 && envelope[kept-1] < faded {
+			kept--
 		}
-		if envelope < faded {
-			clear(x[i:])
+		if vec.Weigh(x[from:][:kept], x[from:], envelope[:]); kept < n {
+			clear(x[from+kept:])
 			return
 		}
-		x[i] = vec.Times(envelope, x[i])
+	}
+}
+
+// Sweep multiplies x by exp(πi·drift·t²).
+func Sweep(x []complex128, times []float64, drift float64) {
+	var squares [longestPiece]float64
+	var chirp [longestPiece]complex128
+	for from := 0; from < len(times); from += len(chirp) {
+		n := min(len(chirp), len(times)-from)
+		for i, t := range times[from:][:n] {
+			squares[i] = t * t
+		}
+		vec.Phasors(chirp[:n], squares[:], drift/2, 0)
+		vec.Mul(x[from:][:n], x[from:], chirp[:])
 	}
 }
 
 // DropImaginary keeps only the real parts of some values.
-func DropImaginary(values []complex128) {
-	for i, v := range values {
-		values[i] = complex(real(v), 0)
-	}
-}
+func DropImaginary(values []complex128) { vec.RealPart(values, values, 1) }

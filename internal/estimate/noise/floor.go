@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
@@ -88,27 +89,37 @@ func (r Residual) Floor() *Floor {
 }
 
 // partition puts the value of a rank in its place, with none larger before it: C. Hoare's FIND, Comm. ACM 4(7), 1961.
+// Its passes move every value, which is faster than a branch that goes either way at random.
 func partition(values []float64, rank int) {
-	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[rank], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for pivot < values[j] {
-				j--
-			}
-			if i <= j {
-				values[i], values[j], i, j = values[j], values[i], i+1, j-1
+	for len(values) > 1 {
+		a, b, c := values[0], values[len(values)/2], values[len(values)-1]
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := gatherBelow(values, pivot)
+		if below == 0 { // the pivot is the least, or NaN
+			if below = gatherBelow(values, math.Nextafter(pivot, math.Inf(1))); rank < below || below == 0 {
+				return
 			}
 		}
-		if j < rank {
-			low = i
-		}
-		if rank < i {
-			high = j
+		if rank < below {
+			values = values[:below]
+		} else {
+			values, rank = values[below:], rank-below
 		}
 	}
+}
+
+// gatherBelow moves the values that are below a limit to the front, and returns their number.
+func gatherBelow(values []float64, limit float64) (count int) {
+	for i, v := range values {
+		values[i] = values[count]
+		values[count] = v
+		var step int
+		if v < limit {
+			step = 1
+		}
+		count += step
+	}
+	return count
 }
 
 // sample returns the periodogram at evenly spread frequencies. A fitted line leaves a notch where it was high.
@@ -196,10 +207,7 @@ func (n *Floor) summary(of func(logs []float64) float64) float64 {
 // shows many lines of like strength, none of which stands out from the rest. So many bins were emptied by the fit.
 func (r Residual) Dispersion(emptied float64) float64 {
 	shape, snapshots := r.Shape, float64(r.Snapshots)
-	var sum float64
-	for _, p := range r.Power {
-		sum += p
-	}
+	sum := floats.Sum(r.Power)
 	// The relative variance is the sum of the squared autocorrelations. For noise its mean is 1/L and its variance
 	// about 4/(3NL²) over N bins.
 	open := 1 - emptied*float64(shape.Parts)/2/shape.Bins

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/newton"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
@@ -25,58 +27,91 @@ type Likelihood struct {
 	// Charge, if set, is told of the work of each pass, and returns the share of the budget that is spent.
 	Charge func(work float64) float64
 
-	spent                 float64
-	whitener              Whitener
-	system                newton.System
-	base, trial, constant []complex128
-	jacobian              []complex128
+	spent  float64
+	system newton.System
+	// innovations has the scaled innovations under each of the processes that were last filtered.
+	innovations [][]complex128
+	states      []vec.FilterState
 }
 
 // values returns the number of real numbers in the residual.
 func (l *Likelihood) values() float64 { return float64(l.Copies * len(l.Times)) }
 
-// innovations returns the scaled innovations under a process, in dst if they fit.
-func (l *Likelihood) innovations(dst []complex128, p Process) []complex128 {
+// packed reports whether the residual is one real series, which leaves its imaginary part free for the offset's column.
+func (l *Likelihood) packed() bool {
+	return l.Offset && l.Copies == 1 && len(l.Residual) == len(l.Times)
+}
+
+// filter sets the innovations, from the given number on, under as many processes as run side by side.
+func (l *Likelihood) filter(from int, processes []Process) {
 	m := len(l.Times)
-	if l.whitener.Reset(p, l.Sampling); l.Charge != nil {
-		l.spent = l.Charge(l.whitener.work(len(l.Residual) / m))
+	for len(l.innovations) < from+len(processes) {
+		l.innovations = append(l.innovations, nil)
 	}
-	dst = append(dst[:0], l.Residual...)
-	switch {
-	case !l.Offset:
-		l.whitener.Apply(dst)
-	case l.Copies == 1 && len(dst) == m: // one real series leaves its imaginary part free for the constant
-		for i, v := range dst {
-			dst[i] = complex(real(v), 1)
-		}
-		l.whitener.Apply(dst)
-		var product, energy float64
-		for _, v := range dst {
-			product, energy = product+real(v)*imag(v), energy+imag(v)*imag(v)
-		}
-		for i, v := range dst {
-			dst[i] = complex(real(v)-product/energy*imag(v), 0)
-		}
-	default:
-		l.constant = vec.Resize(l.constant, m)
-		for i := range l.constant {
-			l.constant[i] = 1
-		}
-		l.whitener.Apply(l.constant)
-		l.whitener.Apply(dst)
-		for column := range slices.Chunk(dst, m) {
-			level := vec.Times(-1/vec.Energy(l.constant), vec.Dot(l.constant, column))
-			vec.AddRows(column, []complex128{level}, l.constant, 0)
-		}
+	all := l.innovations[from:][:len(processes)]
+	all[0] = l.withConstant(all[0][:0])
+	for lane := range all[1:] {
+		all[1+lane] = append(all[1+lane][:0], all[0]...)
 	}
-	vec.Scale(vec.Floats(dst), math.Exp(l.whitener.LogDet/float64(2*m)))
+	l.states = vec.Zeros(l.states, len(all[0])/m)
+	b := banks.Get().(*bank)
+	defer banks.Put(b)
+	b.sweep(processes, l.Sampling, func(first int) {
+		var sequences [lanes][]complex128
+		for column := range l.states {
+			for lane, x := range all {
+				sequences[lane] = x[column*m+first:]
+			}
+			b.Innovate(&l.states[column], sequences[:len(all)]...)
+		}
+	})
+	for lane, x := range all {
+		all[lane] = l.withoutOffset(x, math.Exp(b.logDet[lane]/float64(2*m)))
+	}
+	if l.Charge != nil { // about the nanoseconds that it took
+		l.spent = l.Charge(float64(b.runs*(10+b.States*b.States) + len(l.states)*m*(4+b.States+len(all))))
+	}
+}
+
+// withConstant appends the residual, with a constant column if it has an offset.
+func (l *Likelihood) withConstant(dst []complex128) []complex128 {
+	dst = append(dst, l.Residual...)
+	if l.packed() {
+		cmplxs.AddConst(1i, dst)
+	} else if l.Offset {
+		dst = append(dst, slices.Repeat([]complex128{1}, len(l.Times))...)
+	}
 	return dst
+}
+
+// withoutOffset undoes withConstant for filtered columns, from which it takes their best multiple of the constant's.
+// It multiplies them by a scale.
+func (l *Likelihood) withoutOffset(x []complex128, scale float64) []complex128 {
+	if l.packed() {
+		var sums [1]vec.Products
+		vec.PowerSums(sums[:], x, x, nil)
+		vec.RealPart(x, x, complex(scale, scale*sums[0][2]/sums[0][1]))
+		return x
+	}
+	x, constant := x[:len(l.Residual)], x[len(l.Residual):]
+	for at := 0; at < len(x) && l.Offset; at += len(constant) {
+		column := x[at:][:len(constant)]
+		level := vec.Times(-1/vec.Energy(constant), vec.Dot(constant, column))
+		vec.AddRows(column, []complex128{level}, constant, 0)
+	}
+	vec.Scale(vec.Floats(x), scale)
+	return x
+}
+
+// deviance returns that of some innovations.
+func (l *Likelihood) deviance(innovations []complex128) float64 {
+	return l.values() * math.Log(vec.Energy(innovations))
 }
 
 // Deviance returns −2 ln L under a process, less a constant.
 func (l *Likelihood) Deviance(p Process) float64 {
-	l.trial = l.innovations(l.trial, p)
-	return l.values() * math.Log(vec.Energy(l.trial))
+	l.filter(0, []Process{p})
+	return l.deviance(l.innovations[0])
 }
 
 // Price returns what a process's parameters add to its deviance when processes are compared. Each walk after the first
@@ -120,8 +155,10 @@ func (l *Likelihood) longest(span float64) float64 {
 // Fit returns the best process near p, and its deviance.
 func (l *Likelihood) Fit(ctx context.Context, p Process) (Process, float64) {
 	const maxSteps, reach = 25, 2.5
-	l.base = l.innovations(l.base, p)
-	energy, gain := vec.Energy(l.base), math.Inf(1)
+	// The first neighbours of a trial are filtered beside it, at no cost, in case it is accepted.
+	nearby := neighbours(p)
+	l.filter(0, nearby[:min(lanes, len(nearby))])
+	energy, gain := vec.Energy(l.innovations[0]), math.Inf(1)
 	damping := newton.Damping{Value: 1e-3, Least: 1e-6, Restart: 1e-3, Most: 1e3}
 	try := func(step []float64, promise float64) newton.Verdict {
 		if promise*l.values() < tuning.NoiseGain*energy {
@@ -132,43 +169,60 @@ func (l *Likelihood) Fit(ctx context.Context, p Process) (Process, float64) {
 			*next.param(i) += max(-reach, min(reach, change))
 		}
 		l.clamp(next)
-		l.trial = l.innovations(l.trial, next)
-		lower := vec.Energy(l.trial)
+		nearby = neighbours(next)
+		l.filter(0, nearby[:min(lanes, len(nearby))])
+		lower := vec.Energy(l.innovations[0])
 		if !(lower < energy) {
 			return newton.Rejected
 		}
-		p, gain, energy, l.base, l.trial = next, l.values()*math.Log(energy/lower), lower, l.trial, l.base
+		p, gain, energy = next, l.values()*math.Log(energy/lower), lower
 		return newton.Accepted
 	}
 	for step := 0; step < maxSteps && p.Params() > 0 && gain > tuning.NoiseGain && ctx.Err() == nil; step++ {
 		if l.costly() && float64(step) > tuning.LastRound-2*l.spent {
 			break
 		}
-		if l.linearise(p); !l.system.Descend(&damping, try) {
+		if l.linearise(nearby); !l.system.Descend(&damping, try) {
 			break
 		}
 	}
 	return p, l.values() * math.Log(energy)
 }
 
-// linearise sets the Gauss-Newton system by forward differences. A parameter that is pressed against a bound stays.
-func (l *Likelihood) linearise(p Process) {
-	const h = 1e-3
-	n, size := p.Params(), len(l.base)
-	l.jacobian = vec.Resize(l.jacobian, n*size)
-	column := func(i int) []float64 { return vec.Floats(l.jacobian[i*size:][:size]) }
+// difference is the step in a parameter by which its derivative is taken.
+const difference = 1e-3
+
+// neighbours returns a process, and then the same with each parameter in turn a difference higher.
+func neighbours(p Process) []Process {
+	all := []Process{p}
+	for i := range p.Params() {
+		moved := p.clone()
+		*moved.param(i) += difference
+		all = append(all, moved)
+	}
+	return all
+}
+
+// linearise sets the Gauss-Newton system by forward differences, given a process's neighbours, of which the first few
+// have been filtered. A parameter that is pressed against a bound stays.
+func (l *Likelihood) linearise(nearby []Process) {
+	const h = difference
+	for from := lanes; from < len(nearby); from += lanes {
+		l.filter(from, nearby[from:min(from+lanes, len(nearby))])
+	}
+	p, n, base := nearby[0], len(nearby)-1, l.innovations[0]
+	column := func(i int) []float64 { return vec.Floats(l.innovations[1+i]) }
+	// A weak prior on each step keeps a parameter that barely matters from being thrown far.
+	prior := 0.02 * vec.Energy(base) / l.values()
 	l.system.Reset(n)
 	l.system.Descent = vec.Resize(l.system.Descent, n)
 	for i := range n {
-		moved := p.clone()
-		*moved.param(i) += h
-		vec.AddRows(l.innovations(l.jacobian[i*size:][:size], moved), []complex128{-1}, l.base, 0)
-		l.system.Descent[i] = -vec.DotReal(column(i), vec.Floats(l.base)) / h
+		vec.AddRows(l.innovations[1+i], []complex128{-1}, base, 0)
+		l.system.Descent[i] = -vec.DotReal(column(i), vec.Floats(base)) / h
 		for j := range i + 1 {
 			l.system.Matrix[j*n+i] = vec.DotReal(column(j), column(i)) / (h * h)
 		}
-		// A weak prior on each step keeps a parameter that barely matters from being thrown far.
-		l.system.Matrix[i*n+i] += 0.02 * vec.Energy(l.base) / l.values()
+		l.system.Matrix[i*n+i] += prior
 	}
 	l.system.Scale(func(i int) bool {
 		moved := p.clone()
@@ -234,17 +288,22 @@ func (l *Likelihood) withWalk(p Process, order int) (best Process, lowest float6
 	if len(p.Walks) == 0 && l.Line {
 		lifts = []float64{4, 1e3, 1e6}
 	}
-	lowest = math.Inf(1)
+	var starts []Process
 	for time := step; time < min(span+1, l.longest(span)+1); time += max(1.6, (span-step)/5) {
 		for _, lift := range lifts {
 			next := p.clone()
 			level := math.Log(lift*p.density(math.Exp(-time), math.Exp(step))/2) - time
 			next.Walks = append(next.Walks, Walk{level, time, order})
-			if l.clamp(next); best.Walks == nil {
-				best = next
-			}
-			if d := l.Deviance(next); d < lowest {
-				best, lowest = next, d
+			l.clamp(next)
+			starts = append(starts, next)
+		}
+	}
+	lowest = math.Inf(1)
+	for some := range slices.Chunk(starts, lanes) {
+		l.filter(0, some)
+		for lane, start := range some {
+			if d := l.deviance(l.innovations[lane]); d < lowest || best.Walks == nil {
+				best, lowest = start, min(lowest, d)
 			}
 		}
 	}

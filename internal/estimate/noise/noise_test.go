@@ -86,13 +86,12 @@ func TestWhitenerIsTheInverseCholeskyFactor(t *testing.T) {
 		if w.Reset(c.Process, c.Sampling); math.Abs(w.LogDet-cholesky.LogDet()) > 1e-6 {
 			t.Errorf("%s: ln|C| is %v, want %v", name, w.LogDet, cholesky.LogDet())
 		}
-		// Each filter takes the identity to its own matrix, a column at a time, or by rows.
+		// Each filter takes the identity to its own matrix, a column at a time.
 		for filter, f := range map[string]struct {
 			apply func([]complex128)
 			want  mat.Matrix
 		}{
 			"Apply": {w.Apply, want.T()}, "Adjoint": {w.Adjoint, &want}, "Invert": {w.Invert, lower.T()},
-			"ApplyRows": {w.ApplyRows, &want},
 		} {
 			x := make([]complex128, m*m)
 			for i := range m {

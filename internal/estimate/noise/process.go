@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
@@ -52,7 +51,7 @@ func (p Process) param(i int) *float64 {
 }
 
 // maxStates is the most exponentials in a process's covariance.
-const maxStates = 2 * tuning.MaxWalks
+const maxStates = vec.MostStates
 
 func (p Process) states() (count int) {
 	for _, w := range p.Walks {

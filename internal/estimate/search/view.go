@@ -58,9 +58,6 @@ func (h *Hypothesis) checkableHarmonics() (harmonics []model.Tone) {
 func (h *Hypothesis) checkable(f *fit.Fit) []bool {
 	checked, atoms := make([]bool, len(f.Lines)), 0
 	most := min(tuning.CheckedAtoms, max(tuning.LeastChecked, tuning.CheckedValues/len(h.Raw)))
-	if h.Gridded { // a weight has no fast form there, and costs a scan for each atom
-		most = min(most, max(tuning.Choices, tuning.CheckedValues/h.Cells>>h.Dims))
-	}
 	h.Aside = nil
 	// RAM takes the noise as white, and in a long record would take long to outline a hump of it with atoms.
 	floor, highest := h.FloorOf(f), math.Inf(1)

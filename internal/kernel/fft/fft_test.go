@@ -54,3 +54,28 @@ func BenchmarkTransform(b *testing.B) {
 		})
 	}
 }
+
+func TestColumnsMatchGonum(t *testing.T) {
+	const width, stride = 6, 7
+	rng := rand.New(rand.NewPCG(2, 2))
+	for size := Size(1); size < 700; size = Size(size + 1) {
+		for _, rows := range []int{1, (size + 3) / 4, size / 2, size} {
+			x, got := make([]complex128, rows*stride), make([]complex128, size*width)
+			for i := range x {
+				x[i] = complex(rng.NormFloat64(), rng.NormFloat64())
+			}
+			For(size).Columns(got, x, rows, stride)
+			for c := range width {
+				column := make([]complex128, size)
+				for i := range rows {
+					column[i] = x[i*stride+c]
+				}
+				for k, want := range fourier.NewCmplxFFT(size).Coefficients(nil, column) {
+					if !(cmplx.Abs(got[k*width+c]-want) < 1e-10) {
+						t.Fatalf("%d rows of %d, bin %d: got %v, want %v", rows, size, k, got[k*width+c], want)
+					}
+				}
+			}
+		}
+	}
+}

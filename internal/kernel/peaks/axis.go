@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/trig"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Peak is a local maximum.
@@ -126,13 +127,15 @@ func (g Grid) nearest(f float64) int {
 
 // Maxima appends the local maxima that exceed least, of some values at the grid's points. An end can be one.
 func (g Grid) Maxima(dst []Peak, values []float64, least float64) []Peak {
-	for j, v := range values {
-		if !(v > least) {
-			continue
+	for j := 0; j < len(values); j++ {
+		if !(values[j] > least) {
+			if j += vec.Above(values[j:], least); j == len(values) {
+				break
+			}
 		}
-		before, after := j-1, j+1
+		v, before, after := values[j], j-1, j+1
 		first, last := j == 0 || j == g.Points, after == g.Points || after == len(values)
-		if g.Periodic {
+		if g.Periodic && (first || last) {
 			before, after, first, last = (j+g.Points-1)%g.Points, after%g.Points, false, false
 		}
 		if (first || v >= values[before]) && (last || v > values[after]) {

@@ -105,6 +105,19 @@ done:
 	VZEROUPPER
 	RET
 
+// BUTTERFLY transforms one vector of so many bytes from each quarter of a block, and compares DI with the first
+// quarter's end. Its two patterns repeat the imaginary parts and swap the parts.
+#define TWIDDLED(from, by, upper, swap, z, w, scratch) \
+	VMOVUPD from, z; VMOVUPD by, w; VPERMILPD $upper, w, scratch; VMOVDDUP w, w; VMULPD z, scratch, scratch; \
+	VPERMILPD $swap, scratch, scratch; VFMADDSUB213PD scratch, w, z
+#define BUTTERFLY(bytes, upper, swap, a, b, c, d, e, f, g, h, signs) \
+	VMOVUPD (DI), a; TWIDDLED((DI)(R8*1), (SI), upper, swap, b, e, f); \
+	TWIDDLED((DI)(R8*2), (SI)(R8*1), upper, swap, c, e, f); TWIDDLED((DI)(R9*1), (SI)(R8*2), upper, swap, d, e, f); \
+	VADDPD c, a, e; VSUBPD c, a, f; VADDPD d, b, g; VSUBPD d, b, h; VPERMILPD $swap, h, h; VXORPD signs, h, h; \
+	VADDPD g, e, a; VADDPD h, f, b; VSUBPD g, e, c; VSUBPD h, f, d; \
+	VMOVUPD a, (DI); VMOVUPD b, (DI)(R8*1); VMOVUPD c, (DI)(R8*2); VMOVUPD d, (DI)(R9*1); \
+	ADDQ $bytes, SI; ADDQ $bytes, DI; CMPQ DI, CX
+
 // func butterfliesAVX2(x, twiddles []complex128)
 TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-48
 	MOVQ     twiddles_len+32(FP), AX
@@ -120,40 +133,34 @@ TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-48
 	VPCMPEQQ Y15, Y15, Y15
 	VPSLLQ   $63, Y15, Y15
 	VPSLLDQ  $8, Y15, Y15        // the sign bits of the imaginary parts
-	JMP      test
+	TESTQ    $63, R8
+	JNE      test
+	CMPB     ·hasAVX512(SB), $0
+	JEQ      test
+	VINSERTF64X4 $1, Y15, Z15, Z15
+	JMP      wideTest
+
+wideBlock:
+	MOVQ twiddles_base+24(FP), SI
+	LEAQ (DI)(R8*1), CX
+
+quad:
+	BUTTERFLY(64, 0xFF, 0x55, Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7, Z15)
+	JLT  quad
+	ADDQ R9, DI
+
+wideTest:
+	CMPQ DI, DX
+	JLT  wideBlock
+	VZEROUPPER
+	RET
 
 block:
 	MOVQ twiddles_base+24(FP), SI
 	LEAQ (DI)(R8*1), CX
 
 pair:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (DI)(R8*1), Y1
-	VMOVUPD   (DI)(R8*2), Y2
-	VMOVUPD   (DI)(R9*1), Y3
-	VMOVUPD   (SI), Y4
-	VMOVUPD   (SI)(R8*1), Y5
-	VMOVUPD   (SI)(R8*2), Y6
-	CMUL(Y4, Y1, Y7)
-	CMUL(Y5, Y2, Y8)
-	CMUL(Y6, Y3, Y9)
-	VADDPD    Y2, Y0, Y4
-	VSUBPD    Y2, Y0, Y5
-	VADDPD    Y3, Y1, Y6
-	VSUBPD    Y3, Y1, Y7
-	VPERMILPD $5, Y7, Y7
-	VXORPD    Y15, Y7, Y7
-	VADDPD    Y6, Y4, Y0
-	VADDPD    Y7, Y5, Y1
-	VSUBPD    Y6, Y4, Y2
-	VSUBPD    Y7, Y5, Y3
-	VMOVUPD   Y0, (DI)
-	VMOVUPD   Y1, (DI)(R8*1)
-	VMOVUPD   Y2, (DI)(R8*2)
-	VMOVUPD   Y3, (DI)(R9*1)
-	ADDQ      $32, SI
-	ADDQ      $32, DI
-	CMPQ      DI, CX
+	BUTTERFLY(32, 15, 5, Y0, Y1, Y2, Y3, Y4, Y5, Y6, Y7, Y15)
 	JLT       pair
 	ADDQ      R9, DI
 

@@ -76,10 +76,7 @@ func butterfliesGo(x, twiddles []complex128) {
 	for ; len(x) > 0; x = x[4*q:] {
 		x0, x1, x2, x3 := x[:q], x[q:][:q], x[2*q:][:q], x[3*q:][:q]
 		for j := range x0 {
-			a, b, c, d := x0[j], x1[j]*w1[j], x2[j]*w2[j], x3[j]*w3[j]
-			turned := complex(imag(b-d), -real(b-d))
-			x0[j], x2[j] = (a+c)+(b+d), (a+c)-(b+d)
-			x1[j], x3[j] = (a-c)+turned, (a-c)-turned
+			x0[j], x1[j], x2[j], x3[j] = butterfly(x0[j], x1[j]*w1[j], x2[j]*w2[j], x3[j]*w3[j])
 		}
 	}
 }

@@ -38,6 +38,13 @@ GLOBL tailMask<>(SB), RODATA|NOPTR, $256
 #define COMBINE_ALL COMBINE(Y0, Y4); COMBINE(Y1, Y5); COMBINE(Y2, Y6); COMBINE(Y3, Y7)
 #define START_CHUNK CLEAR4(Y0, Y1, Y2, Y3); CLEAR4(Y4, Y5, Y6, Y7); XORQ AX, AX; MOVQ SI, R11
 
+DATA realSign<>+0(SB)/8, $0x8000000000000000
+GLOBL realSign<>(SB), RODATA|NOPTR, $16
+
+#define EACH_WIDE(op) op(0, Z0, Z4); op(64, Z1, Z5); op(128, Z2, Z6); op(192, Z3, Z7)
+#define WIDE_PRODUCTS(at, re, im) VMOVUPD at(BX), Z10; VFMADD231PD Z10, Z8, re; VFMADD231PD Z10, Z9, im
+#define WIDE_SUM(at, re, im) VPERMILPD $0x55, im, im; VXORPD Z11, im, im; VADDPD im, re, re; ADD_TO_Y(at, re)
+
 // func addRowsAVX2(y, c, rows []complex128, index []int32, stride int)
 TEXT ·addRowsAVX2(SB), NOSPLIT, $0-104
 	MOVQ y_base+0(FP), DI
@@ -49,6 +56,32 @@ TEXT ·addRowsAVX2(SB), NOSPLIT, $0-104
 	MOVQ stride+96(FP), R10
 	SHLQ $4, R10
 	SHLQ $1, CX
+	CMPQ CX, $32
+	JLT  chunk
+	CMPB ·hasAVX512(SB), $0
+	JEQ  chunk
+	VBROADCASTF64X2 realSign<>(SB), Z11
+
+wide:
+	START_CHUNK
+
+wideRow:
+	MOVLQSX      (R9)(AX*4), BX
+	IMULQ        R10, BX
+	ADDQ         DX, BX
+	VBROADCASTSD (R11), Z8
+	VBROADCASTSD 8(R11), Z9
+	ADDQ         $16, R11
+	EACH_WIDE(WIDE_PRODUCTS)
+	INCQ         AX
+	CMPQ         AX, R8
+	JLT          wideRow
+	EACH_WIDE(WIDE_SUM)
+	ADDQ         $256, DI
+	ADDQ         $256, DX
+	SUBQ         $32, CX
+	CMPQ         CX, $32
+	JGE          wide
 
 chunk:
 	CMPQ CX, $16

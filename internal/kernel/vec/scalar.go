@@ -8,6 +8,11 @@ func Conj(z complex128) complex128 { return complex(real(z), -imag(z)) }
 
 // Conjugate conjugates x in place.
 func Conjugate(x []complex128) {
+	const short = 8 // values, up to which a plain loop beats a kernel call
+	if len(x) > short {
+		Conjugated(x, x)
+		return
+	}
 	for i, v := range x {
 		x[i] = Conj(v)
 	}

@@ -31,15 +31,18 @@ type Model struct {
 	// least and most bound the parameters after the frequency.
 	least, most model.Point
 
-	once    sync.Once
-	squares []float64 // half the square of each time
-	panels  func() panels
+	// pieces is nil unless the series is a grid with few gaps and no scales. panels is nil unless it is long.
+	pieces *model.Pieces
+	panels func() panels
 }
 
 // New returns the model in which every line has the forced parameters, and may get the optional ones. The series is
 // plain with its rows multiplied by scales, which may be nil.
 func New(s, plain model.Series, scales []float64, forced, optional model.Params) *Model {
 	m := &Model{Series: s, shape: s.Shape(), plain: plain, scales: scales}
+	if pieced, ok := s.(model.Pieced); ok {
+		m.pieces = pieced.Pieces()
+	}
 	aperture, samples := m.shape.Aperture[model.Frequency], float64(m.shape.Samples)
 	span := m.shape.Span[model.Frequency]
 	low, high, periodic := s.Band()
@@ -119,15 +122,4 @@ func (m *Model) Origin(at model.Point) complex128 {
 	}
 	times, middle := m.Times()
 	return origin * cmplx.Exp(complex(at[model.Decay]*(middle+times[0]), math.Pi*at[model.Drift]*middle*middle))
-}
-
-func (m *Model) halfSquares() []float64 {
-	m.once.Do(func() {
-		times, _ := m.Times()
-		m.squares = make([]float64, len(times))
-		for i, t := range times {
-			m.squares[i] = t * t / 2
-		}
-	})
-	return m.squares
 }

@@ -31,7 +31,7 @@ func conformance(m model.Series, scales []float64, moving int) modeltest.Case {
 		line := steady(rng)
 		if drawn++; drawn%6 < moving {
 			line.At[model.Decay], line.At[model.Drift] = 0.06*rng.Float64()-0.01,
-				float64(drawn%2)*1e-3*rng.NormFloat64()
+				float64(drawn%2)*1e-3*rng.NormFloat64()*min(1, 140/m.Shape().Span[0])
 		}
 		return m.Shape().Line(line.At)
 	}
@@ -50,13 +50,19 @@ func TestConformance(t *testing.T) {
 	rng := simulate.NewRand(1)
 	gappy, uneven := grid.New(140, simulate.Indices(rng, 140, 80)),
 		scattered.New(simulate.UnevenTimes(rng, 80, 100), -1, 1)
+	// Two gaps leave stretches that are long enough for tables and closed forms.
+	pieced := grid.New(700, slices.DeleteFunc(simulate.Indices(rng, 700, 700), func(i int) bool {
+		return i == 130 || i >= 400 && i < 420
+	}))
 	scales := slices.Repeat([]float64{math.Sqrt(0.2), math.Sqrt(1.8)}, 40)
 	for _, moving := range []int{0, 2, 4, 6} {
 		for name, c := range map[string]modeltest.Case{
-			"gaps":   conformance(damped.New(gappy, gappy, nil, 0, shapes), nil, moving),
-			"real":   conformance(model.NewReal(damped.New(gappy, gappy, nil, 0, shapes)), nil, moving),
-			"uneven": conformance(damped.New(uneven, uneven, nil, 0, shapes), nil, moving),
-			"scaled": conformance(damped.New(gappy.Scaled(scales), gappy, scales, 0, shapes), scales, moving),
+			"gaps":        conformance(damped.New(gappy, gappy, nil, 0, shapes), nil, moving),
+			"real":        conformance(model.NewReal(damped.New(gappy, gappy, nil, 0, shapes)), nil, moving),
+			"pieces":      conformance(damped.New(pieced, pieced, nil, 0, shapes), nil, moving),
+			"real pieces": conformance(model.NewReal(damped.New(pieced, pieced, nil, 0, shapes)), nil, moving),
+			"uneven":      conformance(damped.New(uneven, uneven, nil, 0, shapes), nil, moving),
+			"scaled":      conformance(damped.New(gappy.Scaled(scales), gappy, scales, 0, shapes), scales, moving),
 		} {
 			if moving > 0 {
 				c.Dense = nil // the scan is the series' own

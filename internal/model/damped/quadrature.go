@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	// manySamples is the number from which quadrature, with the iteration that it needs, costs less than exact sums.
-	manySamples = 8192
+	// manySamples is the number from which quadrature, with the iteration that it needs, costs less than exact sums,
+	// unless the atoms that are formed are as few as fewFormed.
+	manySamples, fewFormed = 8192, 3
 	// lowSidelobe is the highest that quadrature may overlook. Past manyEntries of the steady atoms, it overlooks even
 	// higher ones of the other atoms, each of which would cost ten sums over those entries.
 	lowSidelobe, manyEntries = 0.5, 1 << 21
@@ -50,28 +51,6 @@ type quadrature struct {
 	values, kernel, product, whole []complex128
 	turns                          []float64
 	columns                        [][]int
-}
-
-// approximate sets the matrices by quadrature, and reports whether that suits them.
-func (b *basis) approximate(g *model.Gram) bool {
-	m, s := b.columns.Model, &b.steady
-	switch {
-	case m.panels == nil || b.only == s.Basis:
-		return false
-	case m.Sidelobe().Height < lowSidelobe || g.Approximate && b.only != nil:
-		b.quadrature.gram(m, b.Layout(), g, true)
-		return true
-	case b.only != nil || !g.Approximate && b.samples*len(s.lines) <= manyEntries:
-		return false
-	}
-	b.quadrature.gram(m, &b.layout, g, false)
-	s.Gram(&s.gram)
-	s.Derive(&s.gram)
-	k, n := len(b.layout.Atoms), len(b.layout.Slopes)
-	block(g.Plain, k, s.atoms, s.atoms, s.gram.Plain)
-	block(g.Mixed, n, s.atoms, s.slopes, s.gram.Mixed)
-	block(g.Derived, n, s.slopes, s.slopes, s.gram.Derived)
-	return true
 }
 
 // gram leaves the entries of two steady atoms unset, unless all are asked for.

@@ -27,11 +27,9 @@ func (s *scanner) sweeps(dst []model.Peak) []model.Peak {
 			math.Abs(drift) > m.most[model.Drift] {
 			continue
 		}
-		s.values = vec.Resize(s.values, len(s.samples))
-		for at := 0; at < len(s.values); at += len(times) {
-			column := s.values[at:][:len(times)]
-			vec.Phasors(column, m.halfSquares(), -drift, 0)
-			vec.Mul(column, column, s.samples[at:])
+		s.values = append(s.values[:0], s.samples...)
+		for column := range slices.Chunk(s.values, len(times)) {
+			model.Sweep(column, times, -drift)
 		}
 		for _, peak := range s.highest(1, 0) {
 			peak.At[model.Drift] = drift

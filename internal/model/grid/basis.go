@@ -12,9 +12,11 @@ import (
 const chunks = 8
 
 // formedEntries is the largest steering matrix of a long record that is formed, which stays in the first-level cache.
-const formedEntries = 2560
+// The two tables are read across the atoms, so fewer than leastUnformed would leave their vectors half empty.
+const formedEntries, leastUnformed = 2560, 3
 
-// basis applies the steering matrix of a long record without forming it, from two short tables of phasors.
+// basis applies the steering matrix of a long record without forming it: piece by piece if the gaps are few, and
+// otherwise from two short tables of phasors.
 type basis struct {
 	*Model
 	layout model.Layout
@@ -23,6 +25,11 @@ type basis struct {
 	// The first three hold conjugates, K to a row. A small matrix is in columns, one after the other.
 	fine, coarse, explicit, columns []complex128
 	formed, tabulated               bool
+
+	// inPieces holds the lines if piecesSet.
+	inPieces  model.Tabulated
+	lines     []model.Line
+	piecesSet bool
 
 	weighted, scratch []complex128
 	table             trig.Table
@@ -46,11 +53,26 @@ func (b *basis) Set(lines []model.Line) {
 func (b *basis) Layout() *model.Layout { return &b.layout }
 
 func (b *basis) setFrequencies(freqs []float64) {
-	b.freqs, b.formed, b.tabulated = append(b.freqs[:0], freqs...), false, false
+	b.freqs, b.formed, b.tabulated, b.piecesSet = append(b.freqs[:0], freqs...), false, false, false
 }
 
 // inColumns reports whether the atoms are few and short enough to be formed.
-func (b *basis) inColumns() bool { return b.small() || len(b.positions)*len(b.freqs) <= formedEntries }
+func (b *basis) inColumns() bool {
+	return b.small() || len(b.positions)*len(b.freqs) <= formedEntries || len(b.freqs) < leastUnformed && b.Pieces() == nil
+}
+
+// pieced reports whether so many sums for each atom go piece by piece, and if so makes that ready.
+func (b *basis) pieced(sums int) bool {
+	if b.inColumns() || b.Pieces() == nil || b.transforms(sums) {
+		return false
+	}
+	if !b.piecesSet {
+		b.lines = b.Shape().Lines(b.lines, b.freqs, nil, nil)
+		b.inPieces.Pieces, b.piecesSet = b.pieces, true
+		b.inPieces.Set(b.lines)
+	}
+	return true
+}
 
 // tabulate fills the columns, or else the two tables. A Gram matrix and a transform may do without.
 func (b *basis) tabulate() {
@@ -76,11 +98,8 @@ func (b *basis) fillColumn(atom []complex128, f float64) {
 	if b.complete() && done > smallSamples/2 {
 		done = 32
 	}
-	vec.Phasors(atom[:done], times, f, 0)
-	clear(atom[done:])
-	for ; done < len(atom); done *= 2 {
-		turn := [1]complex128{trig.Phasor(f, float64(done))}
-		vec.AddRows(atom[done:min(2*done, len(atom))], turn[:], atom, 0)
+	for vec.Phasors(atom[:done], times, f, 0); done < len(atom); done *= 2 {
+		vec.Turn(atom[done:min(2*done, len(atom))], atom, trig.Phasor(f, float64(done)))
 	}
 }
 
@@ -139,6 +158,9 @@ func (b *basis) forChunks(work int, task func(chunk, from, to int)) int {
 }
 
 func (b *basis) Correlate(dst, x []complex128) []complex128 {
+	if b.pieced(1) {
+		return b.inPieces.Correlate(dst, x)
+	}
 	m, k := len(b.positions), len(b.freqs)
 	snapshots := len(x) / m
 	dst = vec.Zeros(dst, snapshots*k)
@@ -208,18 +230,25 @@ func (b *basis) moments(dst, x []complex128) []complex128 {
 		b.interpolate(dst, x)
 		return dst
 	}
-	b.weighted = vec.Resize(b.weighted, 3*n)
-	copy(b.weighted, x)
-	for start := 0; start < n; start += len(b.positions) {
-		x, first, second := x[start:], b.weighted[n+start:], b.weighted[2*n+start:]
-		for i, omega := range b.omega {
-			first[i], second[i] = complex(omega*imag(x[i]), -omega*real(x[i])), vec.Times(-omega*omega, x[i])
-		}
+	sums := model.Moments{Storage: dst}
+	if b.pieced(3) {
+		b.inPieces.Moments(&sums, x)
+		return sums.Storage
 	}
-	return b.Correlate(dst, b.weighted)
+	times, _ := b.Times()
+	b.weighted = append(vec.Resize(b.weighted, 3*n)[:0], x...)[:3*n]
+	for at := n; at < 3*n; at += len(times) {
+		vec.Weigh(b.weighted[at:][:len(times)], b.weighted[at-n:], times)
+	}
+	sums.Storage = b.Correlate(dst, b.weighted)
+	sums.FromPowers()
+	return sums.Storage
 }
 
 func (b *basis) Residual(dst, y, s []complex128) []complex128 {
+	if b.pieced(1) {
+		return b.inPieces.Residual(dst, y, s)
+	}
 	m, k := len(b.positions), len(b.freqs)
 	snapshots := len(y) / m
 	dst = vec.Resize(dst, len(y))

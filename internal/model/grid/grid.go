@@ -43,6 +43,7 @@ type Model struct {
 	mask     trig.Table
 	sidelobe model.Peak
 	times    []float64
+	pieces   *model.Pieces
 }
 
 // New returns the model of ascending indices, which it keeps, on a grid of the given length.
@@ -122,8 +123,26 @@ func (g *Model) Times() ([]float64, float64) {
 		for i, t := range g.positions {
 			g.times[i] = float64(t)
 		}
+		if !g.small() {
+			g.pieces = model.NewPieces(g.times)
+		}
 	})
 	return g.times, float64(g.centre)
+}
+
+// Pieces implements model.Pieced.
+func (g *Model) Pieces() *model.Pieces {
+	g.Times()
+	return g.pieces
+}
+
+// Atom implements model.Series.
+func (g *Model) Atom(dst []complex128, at model.Point) {
+	if times, _ := g.Times(); g.pieces == nil {
+		vec.Phasors(dst, times, at[model.Frequency], 0)
+	} else {
+		g.pieces.Atom(dst, model.Point{at[model.Frequency]})
+	}
 }
 
 // Band implements model.Series.

@@ -8,25 +8,10 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// Atom implements model.Columns.
+// Atom implements model.Series.
 func (s *sampling) Atom(dst []complex128, at model.Point) {
 	vec.Phasors(dst, s.times, at[0], 0)
 	s.scale(dst)
-}
-
-// Slope implements model.Columns.
-func (s *sampling) Slope(dst, atom []complex128, _ model.Point, _ int) {
-	for i, t := range s.times {
-		omega := 2 * math.Pi * t
-		dst[i] = complex(-omega*imag(atom[i]), omega*real(atom[i]))
-	}
-}
-
-// Curvature implements model.Columns.
-func (s *sampling) Curvature(dst, atom []complex128, _ model.Point, _, _ int) {
-	for i, t := range s.times {
-		dst[i] = vec.Times(-4*math.Pi*math.Pi*t*t, atom[i])
-	}
 }
 
 // basis applies the steering matrix of a long record a block at a time, and reads its Gram matrices off the window.
@@ -49,13 +34,13 @@ type blockWorkspace struct{ atoms, rows, products []complex128 }
 // Basis implements model.Model. It takes any frequencies, in the band or not.
 func (m *Model) Basis(spare model.Basis) model.Basis {
 	if m.small() {
-		return model.NewExplicit(m.sampling, m.Shape(), spare)
+		return model.NewExplicit(model.SeriesColumns{Series: m}, m.Shape(), spare)
 	}
 	b, ok := spare.(*basis)
 	if !ok {
 		b = new(basis)
 	}
-	b.Model, b.explicit = m, model.NewExplicit(m.sampling, m.Shape(), b.explicit)
+	b.Model, b.explicit = m, model.NewExplicit(model.SeriesColumns{Series: m}, m.Shape(), b.explicit)
 	return b
 }
 
@@ -158,11 +143,8 @@ func (b *basis) correlate(dst, x []complex128, orders int) []complex128 {
 
 // differentiate sets dst to the samples whose transform is the derivative of that of x.
 func differentiate(dst, x []complex128, times []float64) {
-	x, times = x[:len(dst)], times[:len(dst)]
-	for i, v := range x {
-		omega := 2 * math.Pi * times[i]
-		dst[i] = complex(omega*imag(v), -omega*real(v))
-	}
+	vec.Weigh(dst, x, times)
+	vec.Turn(dst, dst, -2i*math.Pi)
 }
 
 func (b *basis) Residual(dst, y, s []complex128) []complex128 {

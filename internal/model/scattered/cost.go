@@ -183,8 +183,11 @@ func (c *atomCost) sumProducts(dst []complex128, points []model.Line, room []com
 func (s *sampling) derivatives(dst []complex128, at model.Point) {
 	m := len(s.times)
 	s.Atom(dst[:m], at)
-	s.Slope(dst[m:], dst, at, 0)
-	s.Curvature(dst[2*m:], dst, at, 0, 0)
+	for order := 1; order < 3; order++ {
+		derived := dst[order*m:][:m]
+		vec.Weigh(derived, dst[(order-1)*m:], s.times)
+		vec.Turn(derived, derived, 2i*math.Pi)
+	}
 }
 
 // jetsOf sets the jets of some points from their products with the columns of AU⁻¹.

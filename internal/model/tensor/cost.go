@@ -9,7 +9,21 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-// cost is the model.Cost of a model.LowRank weight.
+// weight is a model.Cost that a scanner can divide by.
+type weight interface {
+	model.Cost
+	// grid returns the model on the rows of W.
+	grid() *Model
+	// minima returns points near which q has its narrow minima.
+	minima() []model.Line
+	// divide turns a power at each point of a scan into its ratio to q. Ratios that are below least may be rough.
+	divide(power []float64, least float64)
+}
+
+// smallestCost is the share of its trace below which q, a difference of such terms, is rounding error.
+const smallestCost = 1e-16
+
+// cost is the weight of a model.LowRank matrix.
 type cost struct {
 	model.LowRank
 	// rows is the model on the rows of W.
@@ -25,11 +39,35 @@ func (m *Model) newCost(w model.LowRank, dips []model.Line) *cost {
 	c.onLattice = sync.OnceValue(func() []float64 {
 		q := m.lattice().spectrum(nil, c.G, new(workspace))
 		for i, power := range q {
-			q[i] = max(c.Level*float64(c.Rows)+c.Weight*power, 1e-16*c.Trace())
+			q[i] = max(c.Level*float64(c.Rows)+c.Weight*power, smallestCost*c.Trace())
 		}
 		return q
 	})
 	return c
+}
+
+func (c *cost) grid() *Model { return c.rows }
+
+func (c *cost) minima() (dips []model.Line) {
+	if c.dips != nil || c.IsConstant() {
+		return c.dips
+	}
+	inverses := slices.Clone(c.onLattice())
+	for i, q := range inverses {
+		inverses[i] = 1 / q
+	}
+	c.rows.lattice().maxima(inverses, 2/c.Trace(), func(p model.Peak) { dips = append(dips, model.Line{At: p.At}) })
+	return dips
+}
+
+func (c *cost) divide(power []float64, _ float64) {
+	if c.IsConstant() {
+		vec.Scale(power, 1/c.Trace())
+		return
+	}
+	for i, q := range c.onLattice() {
+		power[i] /= q
+	}
 }
 
 // newNorm returns the cost whose q is an atom's energy in the samples.
@@ -44,10 +82,17 @@ func (m *Model) newNorm() *cost {
 
 // CostOfAtoms implements model.Dictionary.
 func (m *Model) CostOfAtoms(atoms []model.Line, powers []float64, epsilon float64) (model.Cost, bool) {
+	if m.lengths != nil {
+		return m.newAtomCost(atoms, powers, epsilon)
+	}
+	w, ok := m.inverseOfAtoms(atoms, powers, epsilon)
+	return m.newCost(w, append([]model.Line{}, atoms...)), ok
+}
+
+func (m *Model) inverseOfAtoms(atoms []model.Line, powers []float64, epsilon float64) (model.LowRank, bool) {
 	basis := model.NewExplicit(&columns{Model: m.rows}, m.rows.shape, nil)
 	basis.Set(atoms)
-	w, ok := model.InverseOfAtoms(basis.Atoms(), m.shape.Order, powers, epsilon)
-	return m.newCost(w, append([]model.Line{}, atoms...)), ok
+	return model.InverseOfAtoms(basis.Atoms(), m.shape.Order, powers, epsilon)
 }
 
 // CostOfRows implements model.Dictionary.
@@ -59,8 +104,8 @@ func (m *Model) CostOfRows(w []complex128) model.Cost {
 
 // Accepts implements model.Dictionary.
 func (m *Model) Accepts(q model.Cost) bool {
-	if c, ok := q.(*cost); ok {
-		return c.rows == m.rows || m.lengths != nil && slices.Equal(c.rows.lengths, m.lengths)
+	if w, ok := q.(weight); ok {
+		return w.grid() == m.rows || m.lengths != nil && slices.Equal(w.grid().lengths, m.lengths)
 	}
 	return q != nil && q.IsConstant() && q.Order() == m.shape.Order
 }
@@ -83,11 +128,7 @@ func (m *Model) Distance(first, second []model.Line, firstRows, secondRows []com
 func (c *cost) Jets(dst []model.Jet, atoms []model.Line, scratch *model.Scratch) {
 	p := model.State[probe](scratch)
 	p.set(c.rows, atoms)
-	c.at(dst[:len(atoms)], p)
-}
-
-// at sets the jets of q at a probe's atoms.
-func (c *cost) at(dst []model.Jet, p *probe) {
+	dst = dst[:len(atoms)]
 	p.spectrum(dst, c.G)
 	for k, jet := range dst {
 		dst[k] = model.Jet{Value: c.Level * float64(c.Rows)}.Plus(c.Weight, jet)

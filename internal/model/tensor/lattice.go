@@ -69,35 +69,71 @@ func (l *lattice) spectrum(dst []float64, v []complex128, w *workspace) []float6
 	return dst
 }
 
-// addTransform adds the power of a grid's FFT. Each stage transforms the first axis and moves it to the end, so that
-// after all of them the axes are in order again.
+// together is the number of columns that are transformed side by side.
+const together = 32
+
+// addTransform adds the power of a grid's FFT. It goes from the last axis to the first, so that the only one whose
+// values must be transposed is done before padding has multiplied them.
 func (l *lattice) addTransform(dst []float64, x []complex128, w *workspace) {
-	const width = 16 // columns that are gathered at once, so that whole lines of the cache are read
-	for axis, n := range l.rows.lengths {
-		plan, columns, last := fft.For(l.sizes[axis]), len(x)/n, axis == len(l.sizes)-1
-		size := plan.Len()
-		w.block = vec.Resize(w.block, width*n+size)
-		if !last {
-			w.to = vec.Resize(w.to, columns*size)
-		}
-		for first := 0; first < columns; first += width {
-			count := min(width, columns-first)
-			for i := range n {
-				for c, value := range x[i*columns+first:][:count] {
-					w.block[c*n+i] = value
-				}
-			}
-			for c := range count {
-				if !last {
-					plan.Transform(w.to[(first+c)*size:][:size], w.block[c*n:][:n])
-					continue
-				}
-				plan.Transform(w.block[width*n:], w.block[c*n:][:n])
-				vec.AddPower(dst[(first+c)*size:][:size], w.block[width*n:])
-			}
-		}
-		x, w.from, w.to = w.to, w.to, w.from
+	last := len(l.sizes) - 1
+	x = l.transformLast(x, w)
+	if last == 0 {
+		vec.AddPower(dst, x)
 	}
+	for axis := last - 1; axis >= 0; axis-- {
+		n, size, columns := l.rows.lengths[axis], l.sizes[axis], Cells(l.sizes[axis+1:])
+		plan, slabs := fft.For(size), len(x)/n/columns
+		if w.from, w.to = w.to, w.from; axis > 0 {
+			w.to = vec.Resize(w.to, slabs*size*columns)
+		}
+		for slab := range slabs {
+			for first := 0; first < columns; first += together {
+				count := min(together, columns-first)
+				w.block = vec.Resize(w.block, size*count)
+				plan.Columns(w.block, x[slab*n*columns+first:], n, columns)
+				for j := range size {
+					if at, row := (slab*size+j)*columns+first, w.block[j*count:][:count]; axis > 0 {
+						copy(w.to[at:], row)
+					} else {
+						vec.AddPower(dst[at:][:count], row)
+					}
+				}
+			}
+		}
+		x = w.to
+	}
+}
+
+// transformLast returns the transform of a grid along its last axis, in w.to.
+func (l *lattice) transformLast(x []complex128, w *workspace) []complex128 {
+	n, size := l.rows.lengths[len(l.sizes)-1], l.sizes[len(l.sizes)-1]
+	plan, rows := fft.For(size), len(x)/n
+	if w.to = vec.Resize(w.to, rows*size); rows == 1 {
+		plan.Transform(w.to, x)
+		return w.to
+	}
+	for first := 0; first < rows; first += together {
+		count := min(together, rows-first)
+		width := count + count%2
+		w.block = vec.Resize(w.block, (n+size)*width)
+		in, out := w.block[:n*width], w.block[n*width:]
+		if width > count {
+			clear(in)
+		}
+		for c := range count {
+			for i, v := range x[(first+c)*n:][:n] {
+				in[i*width+c] = v
+			}
+		}
+		plan.Columns(out, in, n, width)
+		for c := range count {
+			row := w.to[(first+c)*size:][:size]
+			for j := range row {
+				row[j] = out[j*width+c]
+			}
+		}
+	}
+	return w.to
 }
 
 // addSums adds the power of scattered samples' direct sums, over the points of the axes from a given one on.
@@ -120,10 +156,8 @@ func (l *lattice) addSums(dst []float64, x []complex128, axis int) {
 // through the logarithms along each axis gives the place and the height of the peak.
 func (l *lattice) maxima(values []float64, least float64, use func(model.Peak)) {
 points:
-	for at, value := range values {
-		if !(value > least) {
-			continue
-		}
+	for at := vec.Above(values, least); at < len(values); at += 1 + vec.Above(values[at+1:], least) {
+		value := values[at]
 		var peak model.Peak
 		var sides [model.MaxDims][2]float64
 		for axis, stride := len(l.sizes)-1, 1; axis >= 0; axis, stride = axis-1, stride*l.sizes[axis] {

@@ -15,15 +15,17 @@ const unseenShare = 1e-3
 // scanner finds the maxima of ‖aᴴv‖²/q.
 type scanner struct {
 	*Model
-	cost *cost
-	// v is on the rows of W, and ratios has the ratio at each point of the lattice.
+	cost weight
+	// v is on the rows of W. values has its power at each point of the lattice, or that divided by the cost. Times
+	// unit, each is the ratio.
 	v, lifted []complex128
-	ratios    []float64
-	power     []float64
+	values    []float64
+	unit      float64
 
-	work  workspace
-	probe probe
-	peaks []model.Peak
+	scratch model.Scratch
+	work    workspace
+	probe   probe
+	peaks   []model.Peak
 }
 
 // Scanner implements model.Model.
@@ -41,24 +43,25 @@ func (m *Model) newScanner(spare any) *scanner {
 	return s
 }
 
-// load sets the ratios of some samples to a cost.
-func (s *scanner) load(v []complex128, q *cost) {
-	s.cost, s.v, s.power = q, s.lift(&s.lifted, v), s.power[:0]
-	s.ratios = s.lattice().spectrum(s.ratios, s.v, &s.work)
-	if q.IsConstant() {
-		vec.Scale(s.ratios, 1/q.Trace())
-		return
-	}
-	for i, q := range q.onLattice() {
-		s.ratios[i] /= q
+// load sets the power of some samples, which is to be divided by a cost.
+func (s *scanner) load(v []complex128, q weight) {
+	s.cost, s.v, s.unit = q, s.lift(&s.lifted, v), 1/q.Trace()
+	s.values = s.lattice().spectrum(s.values, s.v, &s.work)
+}
+
+func (s *scanner) divide(least float64) {
+	if !s.cost.IsConstant() {
+		s.cost.divide(s.values, least)
+		s.unit = 1
 	}
 }
 
 func (s *scanner) Load(v []complex128) {
 	s.load(v, s.norm())
-	for i := 0; i < len(s.ratios) && s.sensing != nil; i++ {
-		if !s.sees(s.cost.onLattice()[i]) {
-			s.ratios[i] = 0
+	s.divide(0)
+	for i := 0; i < len(s.values) && s.sensing != nil; i++ {
+		if !s.sees(s.norm().onLattice()[i]) {
+			s.values[i] = 0
 		}
 	}
 }
@@ -82,8 +85,8 @@ func (m *Model) Unseen() (share float64) {
 
 func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
 	l := s.lattice()
-	l.maxima(s.ratios, least*l.loss, func(p model.Peak) {
-		if p.Height > least {
+	l.maxima(s.values, least*l.loss/s.unit, func(p model.Peak) {
+		if p.Height *= s.unit; p.Height > least {
 			dst = append(dst, p)
 		}
 	})
@@ -102,11 +105,7 @@ func (s *scanner) Periodogram() model.Periodogram {
 	if !s.shape.Gridded {
 		return model.Periodogram{}
 	}
-	if len(s.power) == 0 {
-		s.power = append(s.power, s.ratios...)
-		vec.Scale(s.power, float64(s.shape.Samples))
-	}
-	return model.Periodogram{Power: s.power, Sizes: s.lattice().sizes, Periodic: true}
+	return model.Periodogram{Power: s.values, Sizes: s.lattice().sizes, Periodic: true}
 }
 
 // Sidelobe implements model.Model. With Φ, it is the highest beside a few atoms.
@@ -142,12 +141,12 @@ func (m *Model) findSidelobe() (highest model.Peak) {
 func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model.Peak {
 	// A peak of the lattice is climbed if it could reach the floor. Beside a dip of q, its parabola may be this low.
 	const understated = 0.75
-	own, ok := q.(*cost)
+	own, ok := q.(weight)
 	if !ok {
 		own = s.newCost(model.LowRank{Rows: q.Order(), Level: q.Trace() / float64(q.Order())}, nil)
 	}
 	s.load(v, own)
-	l, top := s.lattice(), slices.Max(s.ratios)
+	var top float64
 	floor := func() float64 { return min(top, (1+top)/2) }
 	ascend := func(from model.Point) {
 		if peak, found := s.climb(from, s.peaks, floor()); found {
@@ -155,14 +154,17 @@ func (s *scanner) Scan(v []complex128, q model.Cost, hints []model.Line) []model
 		}
 	}
 	s.peaks = s.peaks[:0]
-	for _, start := range slices.Concat(hints, s.dips()) {
+	for _, start := range slices.Concat(hints, own.minima()) {
 		ascend(start.At)
 	}
-	l.maxima(s.ratios, understated*l.loss*floor(), func(p model.Peak) {
+	// A peak's parabola needs its neighbours too, which are lower.
+	s.divide(understated * s.lattice().loss * floor() / 4)
+	top = max(top, s.unit*vec.Max(s.values))
+	for _, p := range s.Peaks(nil, understated*floor()) {
 		if p.Height > understated*floor() {
 			ascend(p.At)
 		}
-	})
+	}
 	// Near the optimum the ratio has flat ridges, on which the lattice can merge a peak with an atom's.
 	for i := 0; i < len(hints) && top < 1.01; i++ {
 		for _, from := range s.shoulders(hints[i].At) {
@@ -203,25 +205,13 @@ func (s *scanner) shoulders(peak model.Point) []model.Point {
 	return []model.Point{s.Move(peak, sides[0]), s.Move(peak, sides[1])}
 }
 
-// dips returns points near the cost's minima.
-func (s *scanner) dips() (dips []model.Line) {
-	if s.cost.dips != nil || s.cost.IsConstant() {
-		return s.cost.dips
-	}
-	inverses := slices.Clone(s.cost.onLattice())
-	for i, q := range inverses {
-		inverses[i] = 1 / q
-	}
-	s.lattice().maxima(inverses, 2/s.cost.Trace(), func(p model.Peak) { dips = append(dips, model.Line{At: p.At}) })
-	return dips
-}
-
 // excess returns the ratio r at a point, and the jet of (‖aᴴv‖² − r·q)/q with r and the divisor held.
 func (s *scanner) excess(at model.Point) (jet model.Jet, ratio float64) {
 	var power, q [1]model.Jet
-	s.probe.set(s.rows, []model.Line{{At: at}})
+	atom := []model.Line{{At: at}}
+	s.probe.set(s.rows, atom)
 	s.probe.spectrum(power[:], s.v)
-	s.cost.at(q[:], &s.probe)
+	s.cost.Jets(q[:], atom, &s.scratch)
 	divisor := max(q[0].Value, math.SmallestNonzeroFloat64)
 	ratio = power[0].Value / divisor
 	return jet.Plus(1/divisor, power[0].Plus(-ratio, q[0])), ratio

@@ -15,8 +15,6 @@ type Filter interface {
 	// Apply and Adjoint overwrite each snapshot of x with Lx and Lᴴx.
 	Apply(x []complex128)
 	Adjoint(x []complex128)
-	// ApplyRows overwrites a matrix that is stored by rows with L times it.
-	ApplyRows(matrix []complex128)
 }
 
 // Model is a filtered series. Its scans and the Gram matrices of its large fits are approximate: they take L to
@@ -41,13 +39,17 @@ func New(s model.Series, filter Filter) *Model {
 	for f := 0.25 / shape.Aperture[model.Frequency]; f < top/1.2; f *= ratio {
 		frequencies = append(frequencies, f)
 	}
-	basis, zeros := s.Basis(nil), make([]complex128, shape.Samples)
-	var atom []complex128
-	for _, f := range append(frequencies, top) {
-		basis.Set([]model.Line{{At: model.Point{f}}})
-		atom = basis.Residual(atom, zeros, []complex128{1})
-		filter.Apply(atom)
-		m.nodes, m.gains = append(m.nodes, f*f), append(m.gains, vec.Energy(atom)/float64(shape.Samples))
+	const together = 4 // atoms, which a filter takes in the time of one
+	atoms := make([]complex128, together*shape.Samples)
+	for some := range slices.Chunk(append(frequencies, top), together) {
+		for i, f := range some {
+			s.Atom(atoms[i*shape.Samples:][:shape.Samples], model.Point{f})
+		}
+		filter.Apply(atoms[:len(some)*shape.Samples])
+		for i, f := range some {
+			energy := vec.Energy(atoms[i*shape.Samples:][:shape.Samples])
+			m.nodes, m.gains = append(m.nodes, f*f), append(m.gains, energy/float64(shape.Samples))
+		}
 	}
 	return m
 }

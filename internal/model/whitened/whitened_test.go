@@ -34,13 +34,6 @@ func (d difference) Adjoint(x []complex128) {
 	}
 }
 
-func (d difference) ApplyRows(matrix []complex128) {
-	width := len(matrix) / int(d)
-	for i := len(matrix) - 1; i >= width; i-- {
-		matrix[i] -= 0.8 * matrix[i-width]
-	}
-}
-
 func filtered(s model.Series, times []float64) modeltest.Case {
 	filter := difference(len(times))
 	c := modeltest.Series(whitened.New(s, filter), times, 5)
@@ -66,6 +59,22 @@ func TestConformance(t *testing.T) {
 		return l
 	}
 	t.Run("damped", func(t *testing.T) { modeltest.Run(t, c) })
+
+	// A record of this length has the Gram matrices of its mirror images from its own atoms.
+	indices = simulate.Indices(simulate.NewRand(2), 260, 150)
+	long, filter := grid.New(260, indices), difference(len(indices))
+	const shapes = 1<<model.Decay | 1<<model.Drift
+	mirrored := modeltest.Series(model.NewReal(whitened.New(damped.New(long, long, nil, shapes, 0), filter)),
+		modeltest.Times(indices), 3)
+	mirrored.Dense = nil
+	mirrored.Atom = func(at model.Point) []complex128 {
+		_, middle := long.Times()
+		at[model.Frequency] -= at[model.Drift] * middle // the model's is that in the middle
+		a := modeltest.Tone(modeltest.Times(indices), at)
+		filter.Apply(a)
+		return a
+	}
+	t.Run("real", func(t *testing.T) { modeltest.Run(t, mirrored) })
 }
 
 func TestAPeakIsAboutWhatItsLineRemoves(t *testing.T) {
