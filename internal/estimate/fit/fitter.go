@@ -56,7 +56,7 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		}
 		return newton.Rejected
 	}
-	for step, limit := 0, effort.Steps; ; step++ {
+	for step, limit, lastFall := 0, effort.Steps, math.Inf(1); ; step++ {
 		w.linearise(reuseFisher)
 		if energy = w.energy; step >= limit || ctx.Err() != nil || energy < 1e-31*d.Total {
 			break
@@ -69,7 +69,10 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		}
 		reuseFisher = longest < tuning.TinyStep && !reuseFisher
 		copy(lines, w.trial)
-		if w.gram.Approximate && energy-w.energy < effort.Gain*energy/freedom { // its promises may be empty
+		// Near an optimum that suits the data, each step removes a small part of what the last one did.
+		fall := energy - w.energy
+		crawls := fall > lastFall/10 && fall < effort.Crawl*energy
+		if lastFall = fall; crawls || w.gram.Approximate && fall < effort.Gain*energy/freedom { // its promises may be empty
 			limit = step
 		}
 		if w.energy < energy/2 { // the residual is collapsing, so see it through

@@ -97,6 +97,8 @@ func (w *fitter) certainty(f *Fit, line int, strength, gap float64) float64 {
 type Alias struct {
 	Line int
 	At   model.Point
+	// Better says that it fits better there even while no other line moves.
+	Better bool
 }
 
 // NearAliases tries some of a fit's lines at the model's highest sidelobe, and returns those that fit about as well
@@ -118,7 +120,7 @@ func (d *Data) NearAliases(f *Fit, lines []int) (aliases []Alias) {
 		}
 		tried++
 		if at, energy := d.bestAlias(f, i, lobe.At, variance); energy < f.Energy+tuning.AliasMargin*variance {
-			aliases = append(aliases, Alias{i, at})
+			aliases = append(aliases, Alias{i, at, energy < f.Energy})
 		}
 	}
 	return aliases

@@ -37,6 +37,11 @@ type Walk struct {
 // Params returns the number of the process's parameters.
 func (p Process) Params() int { return len(p.Extra) + 2*len(p.Walks) }
 
+// Equal reports whether two processes have the same parameters.
+func (p Process) Equal(q Process) bool {
+	return slices.Equal(p.Extra, q.Extra) && slices.Equal(p.Walks, q.Walks)
+}
+
 func (p Process) clone() Process { return Process{slices.Clone(p.Extra), slices.Clone(p.Walks)} }
 
 // param returns a parameter's place.

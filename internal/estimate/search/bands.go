@@ -126,19 +126,22 @@ func (s *Search) sweep(ctx context.Context, residual []complex128) (moved bool) 
 	weighted := h.weigh(residual)
 	tapered := band.CutTapered(p.series(), ranges, weighted, h.gain)
 	whole := sync.OnceValue(func() [][]complex128 { return band.Cut(p.series(), ranges, weighted, h.gain) })
-	var before, after Signal
+	var change Signal // the old estimates less the new ones
 	for i, b := range s.bands {
 		if ctx.Err() != nil || s.meter.Exhausted() {
 			break
 		}
 		tones, halos := contents(s.bands[i : i+1])
 		if b.solve(ctx, s, tapered[i], func() []complex128 { return whole()[i] }) {
-			before.Tones, before.Halos = append(before.Tones, tones...), append(before.Halos, halos...)
+			change.add(1, tones, halos)
 			tones, halos = contents(s.bands[i : i+1])
-			after.Tones, after.Halos, moved = append(after.Tones, tones...), append(after.Halos, halos...), true
+			change.add(-1, tones, halos)
+			moved = true
 		}
 	}
-	add(add(residual, 1, p.sum(before.Tones, before.Halos)), -1, p.sum(after.Tones, after.Halos))
+	if moved {
+		add(residual, 1, p.sum(change.Tones, change.Halos))
+	}
 	h.ChargeScans(2)
 	return moved
 }
@@ -174,7 +177,10 @@ func (s *Search) subtract(waves []*family.Family) {
 	}
 	rest.waves, rest.removed = waves, vec.Energy(rest.Values)
 	if len(s.bands) > 0 {
-		add(add(rest.Values, 1, rest.sum(contents(s.bands))), -1, rest.sum(nil, fillings(s.bands)))
+		var taken Signal
+		taken.Tones, taken.Halos = contents(s.bands)
+		taken.add(-1, nil, fillings(s.bands))
+		add(rest.Values, 1, rest.sum(taken.Tones, taken.Halos))
 	}
 	cmplxs.SubTo(rest.Values, s.kept.Values, rest.Values)
 	rest.held = slices.DeleteFunc(slices.Clone(rest.held), func(l model.Line) bool {
@@ -270,7 +276,7 @@ func (s *Search) clearEdge(edge, peak float64) float64 {
 
 // unwrapped returns the frequency nearest to a given one that the samples cannot tell from f.
 func (p *Problem) unwrapped(f, near float64) float64 {
-	if _, _, periodic := p.plain().Band(); periodic {
+	if !p.Real && p.cell() > 0 {
 		return f + math.Round(near-f)
 	}
 	return f

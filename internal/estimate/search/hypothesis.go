@@ -57,17 +57,17 @@ func (s *Search) newHypothesis(process noise.Process, degree int) *Hypothesis {
 	p := s.rest
 	h := &Hypothesis{Process: process, Degree: degree, search: s, problem: p, dictionary: p.Dictionary}
 	if terms := max(p.TrendTerms, degree+1); terms > 1 || p.TrendTerms > 0 {
-		h.polynomials = trend.NewPolynomials(p.times(), terms)
+		h.polynomials = p.polynomials(terms)
 	}
 	samples, atoms := h.samples(p.Values), p.shaped(p.Model, nil)
 	if process.Params() > 0 || p.Errors != nil {
 		p.times()
-		h.whitener = new(noise.Whitener)
-		h.whitener.Reset(process, p.sampling)
-		h.scaleDictionary()
+		h.prepareNoise(s.best)
 		switch {
 		case process.Walks != nil:
-			h.filtered = whitened.New(atoms.(model.Series), h.whitener)
+			if h.filtered == nil {
+				h.filtered = whitened.New(atoms.(model.Series), h.whitener)
+			}
 			atoms = h.filtered
 		case p.Model == p.Dictionary:
 			atoms = p.shaped(h.dictionary, h.scales)
@@ -104,6 +104,19 @@ func (s *Search) newHypothesis(process noise.Process, degree int) *Hypothesis {
 		}
 	}
 	return h
+}
+
+// prepareNoise sets what follows from the process and the samples. It takes that from another hypothesis, which may be
+// nil, if both are the same there.
+func (h *Hypothesis) prepareNoise(other *Hypothesis) {
+	if p := h.problem; other != nil && other.whitener != nil && other.Process.Equal(h.Process) &&
+		other.problem.Atoms == p.Atoms && other.problem.Optional == p.Optional {
+		h.whitener, h.filtered, h.dictionary, h.scales = other.whitener, other.filtered, other.dictionary, other.scales
+		return
+	}
+	h.whitener = new(noise.Whitener)
+	h.whitener.Reset(h.Process, h.problem.sampling)
+	h.scaleDictionary()
 }
 
 // release hands the workspace of a hypothesis, which may be nil, to a later one.

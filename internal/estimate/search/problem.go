@@ -108,7 +108,9 @@ type Problem struct {
 
 	sampling noise.Sampling
 	offsets  trend.Offsets
-	held     []model.Line
+	// terms has the most polynomials that were asked for so far.
+	terms trend.Polynomials
+	held  []model.Line
 	// hasOffset says that held begins with a line at 0 that was not asked for.
 	hasOffset bool
 }
@@ -155,6 +157,12 @@ func (p *Problem) times() []float64 {
 	return p.sampling.Times
 }
 
+// polynomials returns the first so many on the samples.
+func (p *Problem) polynomials(terms int) trend.Polynomials {
+	p.terms = p.terms.Extended(p.times(), terms)
+	return p.terms.First(terms)
+}
+
 // timeOf returns a row's own time.
 func (p *Problem) timeOf(row int) float64 {
 	times, middle := p.series().Times()
@@ -173,7 +181,7 @@ func (p *Problem) prepare() *Problem {
 	for _, f := range p.Known {
 		p.held = append(p.held, model.Line{At: model.Point{f}, Held: true, Free: p.Forced & (1 << model.Decay)})
 	}
-	if p.sampling = (noise.Sampling{}); p.Errors != nil {
+	if p.sampling, p.terms = (noise.Sampling{}), (trend.Polynomials{}); p.Errors != nil {
 		p.sampling.Variances = variances(p.Errors, median(p.Errors))
 	}
 	if p.Groups != nil {

@@ -203,6 +203,9 @@ func (s *Search) changeAliases(ctx context.Context) bool {
 	}
 	f := h.Kept()
 	for _, alias := range h.NearAliases(f, Rows(0, len(f.Lines), nil)) {
+		if h.Costly() && !alias.Better {
+			continue
+		}
 		lines := slices.Clone(f.Lines)
 		if lines[alias.Line].At = alias.At; s.offer(s.try(ctx, h.Process, h.Degree, lines)) {
 			return true

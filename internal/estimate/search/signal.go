@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -41,6 +42,22 @@ func (s *Search) signal(f *fit.Fit) Signal {
 		out.Waves = append(out.Waves, f.Wave)
 	}
 	return out
+}
+
+// add adds a multiple of some tones and halos. A halo joins one of the same band, so that they are summed as one.
+func (s *Signal) add(factor complex128, tones []model.Tone, halos []band.Signal) {
+	for _, t := range tones {
+		s.Tones = append(s.Tones, t.Times(factor))
+	}
+	for _, halo := range halos {
+		at := slices.IndexFunc(s.Halos, func(other band.Signal) bool { return other.Band == halo.Band })
+		if at < 0 {
+			at, s.Halos = len(s.Halos), append(s.Halos, band.Signal{Band: halo.Band})
+		}
+		sum := make([]complex128, len(halo.Amplitudes))
+		copy(sum, s.Halos[at].Amplitudes)
+		s.Halos[at].Amplitudes = add(sum, factor, halo.Amplitudes)
+	}
 }
 
 // addWaves adds some waves at a model's samples to some values, and returns those.

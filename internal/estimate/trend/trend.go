@@ -3,6 +3,9 @@ package trend
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
@@ -11,21 +14,34 @@ import (
 // between the samples (P. Brubeck, Y. Nakatsukasa and L. Trefethen, SIAM Review 63(2), 2021).
 type Polynomials struct {
 	terms      int
-	values     []complex128 // a polynomial at a time
-	recurrence []complex128 // row j: the earlier polynomials' shares in t·p[j−1], then its norm
+	values     []complex128   // a polynomial at a time
+	recurrence [][]complex128 // row j: the earlier polynomials' shares in t·p[j−1], then its norm
 }
 
 // NewPolynomials returns those of degree 0 to terms−1 on the given times, which should be centred.
 func NewPolynomials(times []float64, terms int) Polynomials {
-	m := len(times)
-	p := Polynomials{terms, make([]complex128, terms*m), make([]complex128, terms*terms)}
+	return Polynomials{}.Extended(times, terms)
+}
+
+// First returns so many of the polynomials.
+func (p Polynomials) First(terms int) Polynomials {
+	return Polynomials{terms, p.values[:terms*len(p.values)/p.terms], p.recurrence[:terms]}
+}
+
+// Extended returns the polynomials with further ones, if they are fewer than terms, given their times.
+func (p Polynomials) Extended(times []float64, terms int) Polynomials {
+	if p.terms >= terms {
+		return p
+	}
+	m, known := len(times), p.terms
+	p = Polynomials{terms, append(make([]complex128, 0, terms*m), p.values...)[:terms*m], slices.Clip(p.recurrence)}
 	shares := make([]complex128, terms)
-	for j := range terms {
-		next, row := p.values[j*m:][:m], p.recurrence[j*terms:]
-		for i, t := range times {
-			if next[i] = 1; j > 0 {
-				next[i] = vec.Times(t, p.values[(j-1)*m+i])
-			}
+	for j := known; j < terms; j++ {
+		next, row := p.values[j*m:][:m], make([]complex128, j+1)
+		if p.recurrence = append(p.recurrence, row); j == 0 {
+			cmplxs.AddConst(1, next)
+		} else {
+			vec.Weigh(next, p.values[(j-1)*m:], times)
 		}
 		for range 2 {
 			vec.Dots(shares[:j], next, p.values, m)
@@ -51,7 +67,7 @@ func (p Polynomials) Columns(from int) []complex128 {
 func (p Polynomials) At(t float64, c []complex128) (sum complex128) {
 	var values [MaxTerms]float64
 	for j := range p.terms {
-		row, v := p.recurrence[j*p.terms:], 1.0
+		row, v := p.recurrence[j], 1.0
 		if j > 0 {
 			v = t * values[j-1]
 		}

@@ -44,17 +44,18 @@ const (
 )
 
 // Effort says when a fit stops: after so many steps, or when the next would remove less than so many variances.
+// Lines that do not suit the data crawl, and their fit also stops at a step that removes under a share of the residual.
 type Effort struct {
-	Steps int
-	Gain  float64
+	Steps       int
+	Gain, Crawl float64
 }
 
 // Rough ranks candidates, Loose settles the one that is kept, and Tight makes the answer. Less effort is faster,
 // and misranks close pairs, which converge slowly. Trial; Tight leaves a thousandth of a standard error.
 var (
-	Rough = Effort{8, 0.3}
-	Loose = Effort{20, 0.05}
-	Tight = Effort{100, 1e-6}
+	Rough = Effort{8, 0.3, 1e-3}
+	Loose = Effort{20, 0.05, 2e-4}
+	Tight = Effort{100, 1e-6, 0}
 )
 
 // Close lines.

@@ -23,7 +23,7 @@ const (
 	Work, LeastWork = 500e6, 2500
 	// HastyWork, and HastyShare of LeastWork for each value, is what a search for tones may take before its peaks are
 	// tried as wide lines. Records of a few dozen clean lines are done by then. Budget.
-	HastyWork, HastyShare = 30e6, 0.4
+	HastyWork, HastyShare = 8e6, 0.2
 	// LastRound is the multiple of the budget after which a search adds no more batches of lines. Budget.
 	LastRound = 6
 	// LeastSteps is what a fit may still take when the budget is far exceeded. Lines that suit the data converge in as

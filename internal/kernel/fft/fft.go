@@ -104,14 +104,22 @@ func (p *Plan) Len() int { return p.size }
 // Transform sets dst to the transform of x padded with zeros. The two must
 // not overlap.
 func (p *Plan) Transform(dst, x []complex128) {
+	if len(x) > p.size {
+		panic("fft: the input is longer than the transform")
+	}
 	p.run(dst[:p.size], 0, len(p.twiddles), func(block []complex128, offset int) {
-		for slot := offset / p.leaf; len(block) > 0; slot, block = slot+1, block[p.leaf:] {
-			for row, j := 0, int(p.reversed[slot]); j < len(x); row, j = row+1, j+len(p.reversed) {
-				if x[j] != 0 {
-					p.place(block, row, x[j])
-				}
+		var room [128]vec.Entry
+		entries, leaves := room[:0], int32(len(p.reversed))
+		for n, first := range p.reversed[offset/p.leaf:][:len(block)/p.leaf] {
+			for row, j := int32(0), first; int(j) < len(x); row, j = row+1, j+leaves {
+				entries = append(entries, vec.Entry{Input: j, Offset: int32(n * p.leaf), Row: row})
+			}
+			if len(entries)+p.leaf > len(room) {
+				vec.Scatter(block, x, p.roots, entries, p.leaf, 0)
+				entries = room[:0]
 			}
 		}
+		vec.Scatter(block, x, p.roots, entries, p.leaf, 0)
 	})
 }
 
@@ -122,10 +130,8 @@ type Sparse struct {
 	// Reach is the largest distance of a position from 0.
 	Reach int
 	// entries are in the order of the output, so that it is written in one sweep.
-	entries []entry
+	entries []vec.Entry
 }
-
-type entry struct{ input, offset, row int32 }
 
 // At returns the plan's transform for the given positions, which lie in (−size, size).
 func (p *Plan) At(positions []int) *Sparse {
@@ -139,13 +145,13 @@ func (p *Plan) At(positions []int) *Sparse {
 	for slot := range count {
 		starts[slot+1] += starts[slot]
 	}
-	entries := make([]entry, len(positions))
+	entries := make([]vec.Entry, len(positions))
 	for i, j := range positions {
 		if j < 0 {
 			j += p.size
 		}
 		slot := p.reversed[j&(count-1)]
-		entries[starts[slot]] = entry{int32(i), slot * int32(p.leaf), int32(j >> (2 * len(p.twiddles)))}
+		entries[starts[slot]] = vec.Entry{Input: int32(i), Offset: slot * int32(p.leaf), Row: int32(j >> (2 * len(p.twiddles)))}
 		starts[slot]++
 	}
 	return &Sparse{p, reach, entries}
@@ -153,34 +159,17 @@ func (p *Plan) At(positions []int) *Sparse {
 
 // Transform sets dst to the transform of the sequence that has x[i] at position i.
 func (s *Sparse) Transform(dst, x []complex128) {
+	x = x[:len(s.entries)]
 	s.run(dst[:s.size], 0, len(s.twiddles), func(block []complex128, offset int) {
-		first := sort.Search(len(s.entries), func(i int) bool { return int(s.entries[i].offset) >= offset })
-		for _, e := range s.entries[first:] {
-			at := int(e.offset) - offset
-			if at >= len(block) {
-				break
-			}
-			s.place(block[at:], int(e.row), x[e.input])
+		from := func(offset int) int {
+			return sort.Search(len(s.entries), func(i int) bool { return int(s.entries[i].Offset) >= offset })
 		}
+		vec.Scatter(block, x, s.roots, s.entries[from(offset):from(offset+len(block))], s.leaf, offset)
 	})
 }
 
-// place does the first stage for one input, so that zeros cost nothing.
-func (p *Plan) place(out []complex128, row int, v complex128) {
-	out = out[:p.leaf]
-	if row == 0 {
-		for k := range out {
-			out[k] += v
-		}
-		return
-	}
-	for k, w := range p.roots[row*p.leaf:][:len(out)] {
-		out[k] += v * w
-	}
-}
-
-// run transforms the part x of the output, which starts at offset. It has fill
-// place the inputs of each block just before that block's butterflies.
+// run transforms the part x of the output, which starts at offset. It has fill do
+// the first stage of each block, input by input so that zeros cost nothing, just before that block's butterflies.
 func (p *Plan) run(x []complex128, offset, stages int, fill func(block []complex128, offset int)) {
 	if len(x) <= cacheBlock {
 		clear(x)

@@ -131,3 +131,17 @@ func Max(values []float64) float64 {
 	re, im := Largest(unsafe.Slice((*complex128)(unsafe.Pointer(&values[0])), len(values)/2))
 	return max(re, im, values[len(values)-1])
 }
+
+// Entry says that an input is multiplied by a row of a matrix, and added to the output from an offset on.
+type Entry struct{ Input, Offset, Row int32 }
+
+// Scatter does that for some entries, with a matrix whose rows have the given even width. Offsets count from base. No
+// entry is checked to lie within the slices, which is the caller's to ensure.
+func Scatter(dst, x, matrix []complex128, entries []Entry, width, base int) {
+	for _, e := range entries[scatterWide(dst, x, matrix, entries, width, base):] {
+		out, v := dst[int(e.Offset)-base:][:width], x[e.Input]
+		for k, w := range matrix[int(e.Row)*width:][:width] {
+			out[k] += v * w
+		}
+	}
+}

@@ -31,3 +31,6 @@ func innovateLanesWide(x *[4]*complex128, state *FilterState, coefficients []Lan
 
 //go:noescape
 func adjointWide(x *[4]*complex128, state *FilterState, coefficients []float64, ends []int32, states int) int
+
+//go:noescape
+func scatterWide(dst, x, matrix []complex128, entries []Entry, width, base int) int

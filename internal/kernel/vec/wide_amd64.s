@@ -221,3 +221,43 @@ pair:
 
 none:
 	RET
+
+// func scatterWide(dst, x, matrix []complex128, entries []Entry, width, base int) int
+TEXT ·scatterWide(SB), NOSPLIT, $0-120
+	TAKE(entries_len+80(FP), 1, ret+112(FP))
+	MOVQ dst_base+0(FP), DI
+	MOVQ base+104(FP), AX
+	SHLQ $4, AX
+	SUBQ AX, DI
+	MOVQ x_base+24(FP), SI
+	MOVQ matrix_base+48(FP), DX
+	MOVQ entries_base+72(FP), R8
+	MOVQ width+96(FP), R9
+	SHLQ $4, R9
+
+entry:
+	MOVLQSX (R8), AX
+	SHLQ    $4, AX
+	TWIDDLE((SI)(AX*1), Y1, Y2)
+	MOVLQSX 4(R8), R10
+	SHLQ    $4, R10
+	ADDQ    DI, R10
+	MOVLQSX 8(R8), BX
+	IMULQ   R9, BX
+	ADDQ    DX, BX
+	XORQ    AX, AX
+
+pair:
+	TURN((BX)(AX*1), Y1, Y2, Y0)
+	VADDPD  (R10)(AX*1), Y0, Y0
+	VMOVUPD Y0, (R10)(AX*1)
+	ADDQ    $32, AX
+	CMPQ    AX, R9
+	JLT     pair
+	ADDQ    $12, R8
+	DECQ    CX
+	JNE     entry
+	VZEROUPPER
+
+none:
+	RET

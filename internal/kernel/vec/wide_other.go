@@ -12,3 +12,4 @@ func observeWide(*Kalman, []Lanes, []float64) int                               
 func innovateWide(*[4]*complex128, *FilterState, []float64, []int32, int) int          { return 0 }
 func innovateLanesWide(*[4]*complex128, *FilterState, []Lanes, []int32, int) int       { return 0 }
 func adjointWide(*[4]*complex128, *FilterState, []float64, []int32, int) int           { return 0 }
+func scatterWide(_, _, _ []complex128, _ []Entry, _, _ int) int                        { return 0 }

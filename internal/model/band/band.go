@@ -61,6 +61,22 @@ func (b Band) faded(t, taper float64) float64 {
 	return math.Pow(math.Sin(math.Pi/2*max(0, inside)/taper), 2)
 }
 
+// fadeEnds multiplies the samples at some times, which count from a middle, by that factor.
+func (b Band) fadeEnds(x []complex128, times []float64, middle float64) {
+	taper, row := b.taper(), 0
+	fade := func(row int) bool {
+		factor := b.faded(middle+times[row], taper)
+		x[row] = vec.Times(factor, x[row])
+		return factor < 1
+	}
+	for row < len(x) && fade(row) {
+		row++
+	}
+	for last := len(x) - 1; last > row && fade(last); {
+		last--
+	}
+}
+
 // Weights returns the weight of the record's samples that falls to each sample of the band, in a cut that is tapered or
 // not. Each is spread over a cell of time, which is 1 on a grid and otherwise 0. Their squared scales are their
 // weights, or 1 if those are nil.
@@ -72,15 +88,27 @@ func (b Band) Weights(s model.Series, scales []float64, cell float64, tapered bo
 		taper = b.taper()
 	}
 	weights := make([]float64, b.Len+1)
-	for i, t := range times {
+	rate := 1 / b.Step
+	for i := 0; i < len(times); i++ {
+		t := times[i]
 		weight := b.faded(t, taper)
 		if scales != nil {
 			weight *= scales[i] * scales[i]
 		}
-		x := max(0, (t-cell/2-b.Start)/b.Step+0.5)
+		x := max(0, (t-cell/2-b.Start)*rate+0.5)
 		j := min(b.Len-1, int(x))
-		past := max(0, x+cell/b.Step-float64(j+1)) * b.Step
+		past := max(0, x+cell*rate-float64(j+1)) * b.Step
 		weights[j], weights[j+1] = weights[j]+weight*(1-past), weights[j+1]+weight*past
+		// The further samples that lie wholly in the same step weigh alike, unless they are faded or scaled.
+		end := b.Start + (float64(j)+0.5)*b.Step - cell/2
+		if scales == nil && weight == 1 && b.faded(end, taper) == 1 {
+			next := times[i+1:]
+			if cell > 0 {
+				next = next[:min(len(next), int(b.Step/cell)+1)]
+			}
+			count, _ := slices.BinarySearch(next, end)
+			weights[j], i = weights[j]+float64(count), i+count
+		}
 	}
 	return weights[:b.Len]
 }
@@ -158,10 +186,9 @@ func CutTapered(s model.Series, bands []Band, x []complex128, gain func(frequenc
 				alike = append(alike, j)
 			}
 		}
-		for column := 0; column < len(x); column += len(times) {
-			for row, t := range times {
-				tapered[column+row] = vec.Times(b.faded(middle+t, taper), x[column+row])
-			}
+		copy(tapered, x)
+		for column := range slices.Chunk(tapered, len(times)) {
+			b.fadeEnds(column, times, middle)
 		}
 		for n, cut := range Cut(s, vec.Pick(bands, alike), tapered, gain) {
 			cuts[alike[n]] = cut

@@ -90,11 +90,13 @@ func (e *edit) improve(ctx context.Context, g group, starts []start, must bool) 
 	return best != nil
 }
 
-// concludes reports whether a group's fit leaves so little that no other start could do better: most of the whole
-// residual is gone, and the lines are well resolved and ask for nothing more.
+// concludes reports whether a group's fit leaves so little that no other start could do much better. It has removed
+// plainly more than a line must, and its lines are well resolved and ask for next to nothing beside that. Whatever they
+// do ask for gets its turn in the next round.
 func (e *edit) concludes(local *fit.Fit) bool {
-	return local.Energy < e.fit.Energy/4 && len(local.Lines) > 0 && len(local.Doubtful) == 0 &&
-		slices.Max(local.SplitGains) < tuning.QuietSplit*local.Variance*e.Penalty(local, e.Line(model.Point{}))
+	gain, threshold := e.fit.Energy-local.Energy, local.Variance*e.Penalty(local, e.Line(model.Point{}))
+	return len(local.Lines) > 0 && len(local.Doubtful) == 0 && gain > tuning.Plain*threshold &&
+		slices.Max(local.SplitGains) < max(tuning.QuietSplit*threshold, gain/tuning.BatchRange)
 }
 
 // enrichedGroup returns a group's lines with the optional parameters that they ask for, or nil if none does.

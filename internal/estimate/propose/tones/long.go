@@ -49,7 +49,7 @@ func (s *Search) extend(ctx context.Context, f *fit.Fit) (next *fit.Fit, added i
 	if s.pauses() {
 		return s.extendLone(ctx, f)
 	}
-	clear, near := s.clearPeaks(ctx, f, share, tuning.CloseBy)
+	clear, near := s.clearPeaks(ctx, f, share, tuning.CloseBy, tuning.MaxLines)
 	s.Floor = s.FloorOf(f)
 	var least float64
 	if len(clear) > 0 && s.peaks[0].Height > tuning.Plain*s.Threshold(f, s.Line(s.peaks[0].At)) {
@@ -91,7 +91,7 @@ func (s *Search) extendLone(ctx context.Context, f *fit.Fit) (next *fit.Fit, add
 	if decay > 0 && s.FloorOf(f).Coloured() {
 		share /= tuning.Plain
 	}
-	clear, _ := s.clearPeaks(ctx, f, share, tuning.CloseBy)
+	clear, _ := s.clearPeaks(ctx, f, share, tuning.CloseBy, tuning.MaxLines)
 	var highest float64
 	for _, line := range clear {
 		// A line that has yet to decay has ripples on its flanks.
@@ -190,7 +190,7 @@ func (s *Search) toCount(ctx context.Context, f *fit.Fit) *fit.Fit {
 		case f.Exact:
 			return f
 		default:
-			if clear, _ := s.clearPeaks(ctx, f, 0, tuning.CloseBy); excess < -3 && len(clear) > 1 {
+			if clear, _ := s.clearPeaks(ctx, f, 0, tuning.CloseBy, tuning.MaxLines); excess < -3 && len(clear) > 1 {
 				next = s.bestOf(ctx, []start{slices.Concat(f.Lines, clear[:min(len(clear), -excess/2)])})
 			}
 			if next == nil {

@@ -43,8 +43,7 @@ func (s *Search) overfit(ctx context.Context, f *fit.Fit) *fit.Fit {
 	identifiable := int(s.Freedom(nil)) / (2*s.Snapshots + s.Dims)
 	most := min(tuning.MaxLines, int(tuning.OverfitShare*float64(identifiable)+1e-9))
 	for len(f.Lines) < most && !f.Exact && ctx.Err() == nil {
-		batch, _ := s.clearPeaks(ctx, f, 0, tuning.OverfitSpacing)
-		batch = batch[:min(len(batch), most-len(f.Lines), max(2, most/8))]
+		batch, _ := s.clearPeaks(ctx, f, 0, tuning.OverfitSpacing, min(most-len(f.Lines), max(2, most/8)))
 		next := s.Fit(ctx, slices.Concat(f.Lines, batch), tuning.Rough)
 		if len(batch) == 0 || next == nil {
 			break

@@ -25,7 +25,7 @@ func (s *Search) residualPeaks(ctx context.Context, f *fit.Fit, count int, share
 	peaks := s.peaks
 	if share > 0 || s.Within != nil {
 		peaks = slices.DeleteFunc(peaks, func(p model.Peak) bool {
-			return !s.allows(p.At) || p.Height < model.GridLoss*share*s.Threshold(f, s.Line(p.At))
+			return p.Height < model.GridLoss*share*s.Threshold(f, s.Line(p.At)) || !s.allows(p.At)
 		})
 	}
 	wanted := count
@@ -62,9 +62,13 @@ func (s *Search) rerank(ctx context.Context, f *fit.Fit, peaks []model.Peak) []m
 	if len(peaks) < 2 {
 		return peaks
 	}
-	c := s.Candidates(f, lines)
-	for i := range peaks {
-		peaks[i].Height = c.Gain(i)
+	// No candidate affects another's gain, so they are taken in groups about as large as the fit.
+	for first, count := 0, max(tuning.Skirt/2, len(f.Lines)); first < len(peaks); first += count {
+		some := lines[first:min(first+count, len(lines))]
+		c := s.Candidates(f, some)
+		for i := range some {
+			peaks[first+i].Height = c.Gain(i)
+		}
 	}
 	slices.SortFunc(peaks, model.ByHeight)
 	// Sidelobes also displace a peak, so the closest rivals for the next place are fitted before they are compared.
@@ -121,12 +125,12 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 	return top
 }
 
-// clearPeaks returns lines at residual peaks that can be added together: they remove the given share of what the
+// clearPeaks returns up to so many lines at residual peaks that can be added together: they remove the given share of what the
 // test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
 // also returns the peaks that lie close to a line or an edge, which need more care.
-func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64,
+func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64, wanted int,
 ) (clear []model.Line, near []model.Peak) {
-	room := s.room(f)
+	room := min(wanted, s.room(f))
 	if f.Exact || room <= 0 {
 		return nil, nil
 	}
@@ -134,7 +138,7 @@ func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing floa
 	if s.Coherent() {
 		batch = tuning.CoherentBatch
 	}
-	peaks := s.residualPeaks(ctx, f, batch, share)
+	peaks := s.residualPeaks(ctx, f, min(batch, tuning.RankedPeaks+2*wanted), share)
 	// Hundreds of peaks that hold next to nothing of a coloured residual are ripples on the flanks of a hump.
 	if len(peaks) > tuning.ManyLines && s.FloorOf(f).Coloured() && heightOf(peaks) < f.Energy/tuning.BatchRange {
 		peaks = peaks[:tuning.ManyLines/2]

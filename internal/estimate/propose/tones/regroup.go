@@ -64,18 +64,18 @@ func (s *Search) regroup(ctx context.Context, f *fit.Fit, near []model.Peak, lea
 	return e.apply(), len(e.places) > 0
 }
 
-// changes returns the starts for a group: with the nearest line split, with a line at the suspect's peak, and with
-// the parameters that its lines ask for.
+// changes returns the starts for a group, the plainest first: with the parameters that its lines ask for, with the
+// nearest line split, and with a line at the suspect's peak.
 func (e *edit) changes(g group, x suspect) (starts []start) {
+	if richer := e.enrichedGroup(e.fit, g); richer != nil && e.flexible(e.fit) {
+		starts = append(starts, richer)
+	}
 	nearness := func(i int) float64 { return -e.Apart(x.place.At, g.lines[i].At) }
 	if closest := fit.Ranked(len(g.lines), nearness); len(closest) > 0 {
-		starts = e.splits(g.lines, closest[0])
+		starts = append(starts, e.splits(g.lines, closest[0])...)
 	}
 	if x.line < 0 {
 		starts = append(starts, e.additions(g.lines, x.place.At)...)
-	}
-	if richer := e.enrichedGroup(e.fit, g); richer != nil && e.flexible(e.fit) {
-		starts = append(starts, richer)
 	}
 	return starts
 }

@@ -19,7 +19,7 @@ func (s *Search) addClearPeaks(ctx context.Context) {
 	for before := -1; s.record.Improvements > before && s.calm != s.record.Best && ctx.Err() == nil && !s.pauses(); {
 		before = s.record.Improvements
 		best := s.record.Best
-		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy); {
+		switch clear, near := s.clearPeaks(ctx, best, 1, tuning.CloseBy, tuning.MaxLines); {
 		// The clear peaks may be sidelobes of these.
 		case len(near) > 0 || s.enrichments(best) != nil || len(clear) == 0 && s.splitsPlainly(best):
 			if !s.splitSettles(ctx, best) {
