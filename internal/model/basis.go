@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
@@ -35,23 +37,47 @@ type Layout struct {
 	// other free parameters. A derivative is along the step that Move takes from the atom's line.
 	Slopes []Slope
 
-	// slopesOf has each atom's places among the slopes, and images has the place of its mirror image. −1 is none.
+	// slopesOf has each atom's places among the slopes, and images has the place of its mirror image. −1 is none. They
+	// are empty until they are needed.
 	slopesOf [][MaxParams]int
 	images   []int
 }
 
 // SlopesOf returns the places among the Slopes of an atom's own, by parameter, with −1 for those that it lacks.
-func (l *Layout) SlopesOf(atom int) *[MaxParams]int { return &l.slopesOf[atom] }
+func (l *Layout) SlopesOf(atom int) *[MaxParams]int {
+	if len(l.images) == 0 {
+		l.index()
+	}
+	return &l.slopesOf[atom]
+}
 
 // Image returns the place of the mirror image of a line's own atom, or −1 if it has none.
-func (l *Layout) Image(line int) int { return l.images[line] }
+func (l *Layout) Image(line int) int {
+	if len(l.images) == 0 {
+		l.index()
+	}
+	return l.images[line]
+}
+
+func (l *Layout) index() {
+	l.slopesOf = vec.Resize(l.slopesOf, len(l.Atoms))
+	for atom, owner := range l.Owners {
+		l.slopesOf[atom] = [MaxParams]int{-1, -1, -1, -1, -1, -1, -1, -1}
+		if l.images = append(l.images, -1); owner != atom {
+			l.images[owner] = atom
+		}
+	}
+	for j, s := range l.Slopes {
+		l.slopesOf[s.Atom][s.Param] = j
+	}
+}
 
 // Slope is an atom's derivative along one parameter.
 type Slope struct{ Atom, Param int }
 
 // Set makes the layout that of one atom for each line.
 func (l *Layout) Set(lines []Line, dims int) {
-	l.Atoms, l.Owners = append(l.Atoms[:0], lines...), l.Owners[:0]
+	l.Atoms, l.Owners = append(l.Atoms[:0], lines...), slices.Grow(l.Owners[:0], len(lines))
 	for i := range lines {
 		l.Owners = append(l.Owners, i)
 	}
@@ -59,18 +85,15 @@ func (l *Layout) Set(lines []Line, dims int) {
 }
 
 func (l *Layout) setSlopes(dims int) {
-	l.Slopes, l.slopesOf, l.images = l.Slopes[:0], vec.Resize(l.slopesOf, len(l.Atoms)), l.images[:0]
+	l.Slopes, l.images = slices.Grow(l.Slopes[:0], len(l.Atoms)), l.images[:0]
 	free := Params(1<<dims - 1)
-	for i, owner := range l.Owners {
-		free, l.slopesOf[i] = free|l.Atoms[i].Free, [MaxParams]int{-1, -1, -1, -1, -1, -1, -1, -1}
-		if l.images = append(l.images, -1); owner != i {
-			l.images[owner] = i
-		}
+	for i := range l.Atoms {
+		free |= l.Atoms[i].Free
 	}
 	for p := 0; free>>p != 0; p++ {
 		for i := range l.Atoms {
 			if p < dims || l.Atoms[i].Free.Has(p) {
-				l.slopesOf[i][p], l.Slopes = len(l.Slopes), append(l.Slopes, Slope{i, p})
+				l.Slopes = append(l.Slopes, Slope{i, p})
 			}
 		}
 	}

@@ -8,9 +8,9 @@ const halvedSamples = 128
 
 // Basis implements Model. The basis takes only real samples, and only amplitudes that make a real signal.
 func (r *Real) Basis(spare Basis) Basis {
-	b, ok := spare.(*mirroredBasis)
+	b, ok := Spare[*mirroredBasis](spare)
 	if !ok {
-		b = &mirroredBasis{all: spare}
+		b = &mirroredBasis{own: spare}
 	}
 	b.model, b.all, b.own = r, r.Series.Basis(b.all), r.Series.Basis(b.own)
 	return b
@@ -59,6 +59,9 @@ type mirroredBasis struct {
 	moments Moments
 	spare   []complex128
 }
+
+// Inner is for Spare.
+func (b *mirroredBasis) Inner() any { return b.own }
 
 func (b *mirroredBasis) Set(lines []Line) {
 	l := &b.layout

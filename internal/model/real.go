@@ -90,7 +90,7 @@ func (r *Real) Split(line Line) [][]Line {
 
 // Scanner implements Model.
 func (r *Real) Scanner(spare Scanner) Scanner {
-	s, ok := spare.(*mirroredScanner)
+	s, ok := Spare[*mirroredScanner](spare)
 	if !ok {
 		s = &mirroredScanner{Scanner: spare}
 	}
@@ -103,6 +103,9 @@ type mirroredScanner struct {
 	Scanner
 	model *Real
 }
+
+// Inner is for Spare.
+func (s *mirroredScanner) Inner() any { return s.Scanner }
 
 func (s *mirroredScanner) Peaks(dst []Peak, least float64) []Peak {
 	return s.once(s.Scanner.Peaks(dst, least/2), len(dst))

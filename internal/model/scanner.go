@@ -109,3 +109,18 @@ func (b *Box[T]) Value() (value T) {
 	}
 	return b.value
 }
+
+// Spare returns a spare workspace as a T, or else the first T that it wraps, or false if there is none. A wrapper's
+// method Inner returns the workspace inside it.
+func Spare[T any](spare any) (found T, ok bool) {
+	for {
+		if found, ok = spare.(T); ok {
+			return found, true
+		}
+		wrapper, wraps := spare.(interface{ Inner() any })
+		if !wraps {
+			return found, false
+		}
+		spare = wrapper.Inner()
+	}
+}

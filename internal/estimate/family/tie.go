@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 )
 
@@ -74,6 +76,9 @@ type Comb struct {
 	places, gaps, scales []float64
 	// members is the memory of the tie that is growing.
 	members []Member
+	// most has the most evidence that each mark can add. A tie stops growing when it can no longer reach bar.
+	most []float64
+	bar  float64
 }
 
 // NewComb returns the comb of some marks, of which the strongest come first.
@@ -81,6 +86,7 @@ func NewComb(a Axis, marks []Mark) *Comb {
 	n := len(marks)
 	c := &Comb{Axis: a, Taken: make([]bool, n), marks: marks, order: make([]int, n), gaps: make([]float64, n)}
 	c.places, c.scales, c.members = make([]float64, 0, n), make([]float64, n), make([]Member, 0, n)
+	c.most, c.bar = make([]float64, n), math.Inf(-1)
 	for i := range c.order {
 		// People choose round frequencies, and real harmonics are never quite in tune, so no mark counts as exact.
 		c.order[i], c.scales[i] = i, math.Hypot(marks[i].Stderr, tuning.InTune*a.Bin)
@@ -96,6 +102,7 @@ func NewComb(a Axis, marks []Mark) *Comb {
 		from, to := max(0, at-2), min(n-1, at+2)
 		others := float64(max(1, to-from))
 		c.gaps[i] = max(a.Bin, (c.places[to]-c.places[from])*(others+2)/others/others)
+		c.most[i] = max(0, 2*math.Log(c.gaps[i]/(math.Pi*c.scales[i])))
 	}
 	return c
 }
@@ -106,9 +113,11 @@ func (c *Comb) Needed(chance float64) float64 {
 	return 2 * math.Log(float64(max(1, len(c.marks)-1))/chance)
 }
 
-// Best returns the tie of most evidence among those whose fundamental is allowed. It has no members if there is none.
-func (c *Comb) Best(allowed func(fundamental float64) bool) Tie {
-	best, anchors := Tie{Evidence: math.Inf(-1)}, 0
+// Best returns the tie of most evidence among those whose fundamental is allowed, and that have more than is needed. It
+// has no members if there is none.
+func (c *Comb) Best(needed float64, allowed func(fundamental float64) bool) Tie {
+	best, anchors := Tie{Evidence: needed}, 0
+	defer func() { c.bar = math.Inf(-1) }()
 	for i := 0; i < len(c.marks) && anchors < tuning.Anchors; i++ {
 		if c.Taken[i] {
 			continue
@@ -116,6 +125,7 @@ func (c *Comb) Best(allowed func(fundamental float64) bool) Tie {
 		anchors++
 		for _, k := range c.numbers(i) {
 			if f := c.marks[i].Frequency / float64(k); math.Abs(f) >= tuning.LeastCycles*c.Bin && allowed(f) {
+				c.bar = best.Evidence
 				if t := c.from(Member{i, k}); t.Evidence > best.Evidence && c.Repeats(t) == 1 {
 					t.Members = append(best.Members[:0], t.Members...)
 					best = t
@@ -189,8 +199,14 @@ func (c *Comb) scale(mark int, width float64) float64 {
 
 // Grow adds the marks at the harmonics from a given one on, in steps of 1 or −1, as far as that gains evidence.
 func (c *Comb) Grow(t Tie, from, step int) Tie {
-	best := t
-	for k := from; k > 0 && t.Evidence > best.Evidence-tuning.Drought*tuning.HarmonicPrice; k += step {
+	best, hope := t, floats.Sum(c.most)
+	for _, m := range t.Members {
+		hope -= c.most[m.Mark]
+	}
+	if step < 0 { // a lower first harmonic is likelier
+		hope += 4 * math.Log1p(float64(from))
+	}
+	for k := from; k > 0 && t.Evidence > max(c.bar-hope, best.Evidence-tuning.Drought*tuning.HarmonicPrice); k += step {
 		n := float64(k)
 		if t.Evidence -= tuning.HarmonicPrice; step < 0 {
 			t.Evidence += 4 * math.Log1p(1/n)
@@ -204,7 +220,7 @@ func (c *Comb) Grow(t Tie, from, step int) Tie {
 		own, shared := scale*scale+offset*offset/4, n*n*t.Stderr*t.Stderr
 		t.Fundamental += offset / n * shared / (shared + own)
 		t.Stderr *= math.Sqrt(own / (shared + own))
-		t.Members, t.Evidence = append(t.Members, Member{mark, k}), t.Evidence+gain
+		t.Members, t.Evidence, hope = append(t.Members, Member{mark, k}), t.Evidence+gain, hope-c.most[mark]
 		if t.Evidence > best.Evidence {
 			best = t
 		}

@@ -121,13 +121,6 @@ func (w *fitter) addBlock(members []int) {
 // factorBlocks forms and factors each block's Gram matrix, for the lines that the basis holds.
 func (w *fitter) factorBlocks(lines []model.Line) bool {
 	w.layout = w.basis.Layout()
-	twins, slopes := make([]int, len(lines)), make([][model.MaxParams]int, len(w.layout.Atoms))
-	for atom, owner := range w.layout.Owners {
-		twins[owner] = atom
-	}
-	for j, s := range w.layout.Slopes {
-		slopes[s.Atom][s.Param] = j
-	}
 	w.blockBasis = w.Model.Basis(w.blockBasis)
 	for _, b := range w.blocks {
 		b.Data, b.basis, b.lines = w.Data, w.blockBasis, b.lines[:0]
@@ -139,7 +132,7 @@ func (w *fitter) factorBlocks(lines []model.Line) bool {
 		b.gram.Approximate = true
 		b.formGram()
 		b.basis.Derive(&b.gram)
-		b.keepLayout(twins, slopes)
+		b.keepLayout(w.layout)
 		if !b.factorGram() {
 			return false
 		}
@@ -147,16 +140,16 @@ func (w *fitter) factorBlocks(lines []model.Line) bool {
 	return true
 }
 
-func (b *block) keepLayout(twins []int, slopes [][model.MaxParams]int) {
+func (b *block) keepLayout(whole *model.Layout) {
 	l, c := b.layout, &b.columns
 	c.Atoms, c.Owners, c.Slopes = append(c.Atoms[:0], l.Atoms...), append(c.Owners[:0], l.Owners...),
 		append(c.Slopes[:0], l.Slopes...)
 	b.layout, b.atoms, b.slopes = c, append(b.atoms[:0], b.members...), b.slopes[:0]
 	for _, owner := range c.Owners[len(b.members):] {
-		b.atoms = append(b.atoms, twins[b.members[owner]])
+		b.atoms = append(b.atoms, whole.Image(b.members[owner]))
 	}
 	for _, s := range c.Slopes {
-		b.slopes = append(b.slopes, slopes[b.atoms[s.Atom]][s.Param])
+		b.slopes = append(b.slopes, whole.SlopesOf(b.atoms[s.Atom])[s.Param])
 	}
 }
 

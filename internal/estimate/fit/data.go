@@ -2,6 +2,7 @@
 package fit
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -28,8 +29,9 @@ type Samples struct {
 	Sparse bool
 	// Removed is the energy of what was taken out of the values, which left its rounding error in them.
 	Removed float64
-	// Meter, if set, is shared with other Data of the same samples.
+	// Meter and Scans, if set, are shared with other Data of the same samples.
 	Meter *Meter
+	Scans *Scans
 }
 
 // Data is some samples and the workspace for fitting them. It is not safe for concurrent use.
@@ -51,8 +53,9 @@ type Data struct {
 	filterWork           float64
 	quantum, removed     float64
 	fitter               fitter
-	scanner              model.Scanner
-	loaded               *Fit // whose residual the scanner holds
+	// scans points at ownScans unless it is shared.
+	scans    *Scans
+	ownScans Scans
 }
 
 var workspaces = sync.Pool{New: func() any { return new(Data) }}
@@ -63,8 +66,9 @@ func NewData(s Samples) *Data {
 	*d = Data{
 		Space: s.Model, Shape: s.Model.Shape(), Model: s.Model, Snapshots: s.Snapshots, level: s.Level, white: s.White,
 		sparse: s.Sparse, removed: s.Removed,
-		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, scanner: s.Model.Scanner(d.scanner),
+		Raw: s.Values, Detrended: s.Values, fitter: d.fitter, ownScans: Scans{scanner: d.ownScans.scanner},
 	}
+	d.scans = cmp.Or(s.Scans, &d.ownScans)
 	if d.Meter = s.Meter; d.Meter == nil {
 		d.Meter = NewMeter(len(s.Values), 1)
 	}
@@ -158,16 +162,6 @@ func (d *Data) NearEdge(at model.Point, bins float64, others []model.Line) (mode
 	edge, distance := d.Edge(at)
 	return edge, distance < bins && (edge.At != model.Point{} || !d.level) &&
 		!slices.ContainsFunc(others, func(other model.Line) bool { return other.At == edge.At })
-}
-
-// Scanner returns one that holds a fit's residual. It is valid until it is asked for with another fit.
-func (d *Data) Scanner(f *Fit) model.Scanner {
-	if d.loaded != f {
-		d.scanner.Load(f.Residual)
-		d.ChargeScans(1)
-		d.loaded = f
-	}
-	return d.scanner
 }
 
 // basisOf lends the fitter's basis, set to some lines, until the next fit.

@@ -22,7 +22,7 @@ func (d *Data) Fit(ctx context.Context, start []model.Line, effort tuning.Effort
 	return d.FitTo(ctx, d.Detrended, start, effort)
 }
 
-// FitTo is Fit for other samples y, which must be free of trend.
+// FitTo is Fit for other samples y, which must be free of trend. The fit does not keep its Residual.
 func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, effort tuning.Effort) *Fit {
 	if len(start) == 0 {
 		return d.newFit(nil, nil, y)
@@ -186,7 +186,10 @@ func (w *fitter) propose(lines []model.Line, damping float64) (promise, longest 
 
 // finish copies out the linearised state.
 func (w *fitter) finish(lines []model.Line) *Fit {
-	f := w.newFit(lines, w.toLines(w.layout, lines, w.amplitudes), slices.Clone(w.residual))
+	f := w.newFit(lines, w.toLines(w.layout, lines, w.amplitudes), w.residual)
+	if f.Residual = nil; w.data == &w.Detrended[0] {
+		f.Residual = slices.Clone(w.residual)
+	}
 	if f.SplitGains = make([]float64, len(lines)); w.Optional != 0 {
 		f.Gains = make([]model.Point, len(lines))
 	}

@@ -189,7 +189,8 @@ func (s *Search) changeTrend(ctx context.Context) bool {
 		return !line.Held && h.cycles(line) < reach
 	})
 	replaces := len(fast) < len(lines)
-	if !s.rest.Real || s.rest.TrendTerms > 0 || !s.mayColour() || !replaces && h.Process.Walks == nil && h.Degree == 0 {
+	if !s.rest.Real || s.rest.TrendTerms > 0 || !s.mayColour() || !replaces && h.Process.Walks == nil && h.Degree == 0 ||
+		!replaces && h.Costly() {
 		return false
 	}
 	state := slowState{h.Degree, len(lines) - len(fast), len(h.Process.Walks)}
@@ -200,7 +201,7 @@ func (s *Search) changeTrend(ctx context.Context) bool {
 	var rival *Hypothesis
 	// A trend may leave white noise, where a walk that is fitted beside it would hide what it gains.
 	for degree := 1; degree <= tuning.MaxDegree && h.Process.Walks != nil && s.white != nil &&
-		s.white.fewSlowLines(); degree++ {
+		s.white.fewSlowLines() && !h.Costly(); degree++ {
 		rival = rival.orBetter(s.try(ctx, noise.Process{Extra: h.Process.Extra}, degree, fast))
 	}
 	if s.offer(rival) {

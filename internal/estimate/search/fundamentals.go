@@ -22,14 +22,14 @@ func (s *Search) bestTie(c *family.Comb, needed float64) family.Tie {
 		})
 	}
 	if p.Fundamentals != nil {
-		if tie := c.Best(func(f float64) bool { return p.isGiven(f) && isNew(f) }); tie.Members != nil {
+		if tie := c.Best(math.Inf(-1), func(f float64) bool { return p.isGiven(f) && isNew(f) }); tie.Members != nil {
 			return tie
 		}
 	}
 	// The harmonics of a family also lie at multiples of any fraction of its fundamental, which must do better.
 	for {
-		tie := c.Best(func(float64) bool { return true })
-		if !(tie.Evidence > needed) {
+		tie := c.Best(needed, func(float64) bool { return true })
+		if tie.Members == nil {
 			return family.Tie{}
 		}
 		if isNew(tie.Fundamental) {

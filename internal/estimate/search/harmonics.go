@@ -59,11 +59,11 @@ func (a *Answer) Tie(axis family.Axis, falseAlarm float64, given []float64) {
 	}
 	c := family.NewComb(axis, marks)
 	for _, fundamental := range given {
-		join(c, c.Best(func(f float64) bool { return nearGiven(axis, fundamental, f) }), lines, a.Lines)
+		join(c, c.Best(math.Inf(-1), func(f float64) bool { return nearGiven(axis, fundamental, f) }), lines, a.Lines)
 	}
 	for {
-		tie := c.Best(func(float64) bool { return true })
-		if !(tie.Evidence > c.Needed(falseAlarm)) {
+		tie := c.Best(c.Needed(falseAlarm), func(float64) bool { return true })
+		if tie.Members == nil {
 			break
 		}
 		join(c, tie, lines, a.Lines)

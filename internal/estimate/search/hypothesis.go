@@ -235,8 +235,8 @@ func (h *Hypothesis) samples(values []complex128) fit.Samples {
 	}
 	return fit.Samples{
 		Values: values, Snapshots: h.search.independent, White: p.Colour == White, Meter: h.search.meter,
-		Removed: p.removed,
-		Trend:   slices.Concat(h.polynomials.Columns(first), p.offsets.Columns()), Level: p.TrendTerms > 0,
+		Scans: h.search.scans, Removed: p.removed,
+		Trend: slices.Concat(h.polynomials.Columns(first), p.offsets.Columns()), Level: p.TrendTerms > 0,
 	}
 }
 

@@ -2,7 +2,6 @@ package search
 
 import (
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
 
@@ -14,17 +13,11 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
-var scanners sync.Pool
-
 // scan lends a scanner of the plain model.
 func (s *Search) scan(use func(model.Series, model.Scanner)) {
 	series := s.rest.plain()
-	spare, _ := scanners.Get().(model.Scanner)
-	scanner := series.Scanner(spare)
-	use(series, scanner)
-	if s.best.ChargeScans(1); series.Shape().WorthPooling(len(s.rest.Values)) {
-		scanners.Put(scanner)
-	}
+	use(series, s.scans.Lend(series))
+	s.best.ChargeScans(1)
 }
 
 // centred returns a copy of some values, less each column's mean if they are real.

@@ -220,10 +220,10 @@ func (s *Search) startWithWave(ctx context.Context) {
 	s.start(ctx)
 	if s.err == nil && s.addFamily(ctx) && s.rest.waves != nil && (before.onset == 0 ||
 		!s.absent(s.best.Best(), s.residualOn(s.given, s.best.Best()), before.onset-2*s.rise)) {
-		before.Release()
+		before.discard()
 		s.struck = false
 		return
 	}
-	s.Release()
+	s.discard()
 	*s = before
 }

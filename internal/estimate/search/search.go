@@ -32,6 +32,7 @@ type Search struct {
 	independent int
 
 	meter    *fit.Meter
+	scans    *fit.Scans
 	failures tones.Failures
 	// refused lists the peaks that proved to be no wide lines.
 	refused []survey.Peak
@@ -60,7 +61,7 @@ type Search struct {
 func New(ctx context.Context, p Problem) (*Search, error) {
 	p.unit = 1
 	s := &Search{given: p.prepare(), independent: p.Snapshots, meter: fit.NewMeter(len(p.Values), p.Effort)}
-	if p.Onset && p.rows() >= tuning.LeastSamples {
+	if s.scans = fit.NewScans(); p.Onset && p.rows() >= tuning.LeastSamples {
 		s.onset, s.rise = outlier.Strike(p.Values, p.rows(), p.parts())
 	}
 	s.struck = p.Onset && p.rows() > 2*tuning.LeastSamples
@@ -71,7 +72,7 @@ func New(ctx context.Context, p Problem) (*Search, error) {
 
 // start makes the best hypothesis that of white noise, with only the held lines.
 func (s *Search) start(ctx context.Context) {
-	s.Release()
+	s.discard()
 	s.tried, s.trendTried, s.walksTried = nil, slowState{}, slowState{}
 	s.rest, s.refused, s.hasty = s.kept, nil, s.kept.Widths != NoWidths && s.kept.Test.Lines == 0 &&
 		s.kept.rows() >= tuning.LongRecord
@@ -87,6 +88,15 @@ func (s *Search) start(ctx context.Context) {
 
 // Release hands the search's workspaces to later ones. Its answers stay valid.
 func (s *Search) Release() {
+	s.discard()
+	if s.scans != nil {
+		s.scans.Release()
+		s.scans = nil
+	}
+}
+
+// discard releases the hypotheses and the bands.
+func (s *Search) discard() {
 	for _, b := range s.bands {
 		b.release()
 	}

@@ -61,7 +61,7 @@ func (p *Problem) cell() float64 {
 
 func (b *wide) release() {
 	if b.inner != nil {
-		b.inner.Release()
+		b.inner.discard()
 	}
 }
 
@@ -138,7 +138,7 @@ func (b *wide) solve(ctx context.Context, outer *Search, tapered []complex128, w
 		return false
 	}
 	s := &Search{given: p, begun: p, kept: p, rest: p, independent: outer.independent, hasty: true}
-	s.meter = outer.meter.Part(len(p.Values))
+	s.meter, s.scans = outer.meter.Part(len(p.Values)), outer.scans
 	defer outer.meter.Absorb(s.meter, tuning.HastyWork)
 	var process noise.Process
 	moves := []move{(*Search).findTones, (*Search).countChannels, (*Search).steadyTones, (*Search).addHalo,

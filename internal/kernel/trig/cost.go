@@ -123,7 +123,7 @@ func (c *Cost) Grid(dst []float64, plan *fft.Plan, s *Scratch) []float64 {
 	case c.polynomial != nil:
 		c.polynomial.Grid(dst, plan, s)
 	case c.woodbury != nil:
-		c.woodbury.grid(dst, plan, s)
+		c.woodbury.grid(dst, plan)
 	default:
 		for j := range dst {
 			dst[j] = c.trace

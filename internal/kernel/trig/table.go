@@ -54,6 +54,12 @@ type Table struct {
 	stencil []float64
 }
 
+// BorrowTable returns an empty table for a plan, in memory that is borrowed.
+func BorrowTable(plan *fft.Plan) (*Table, *vec.Loan) {
+	loan := vec.Borrow(plan.Len() + 2*maxReach)
+	return &Table{padded: loan.Values}, loan
+}
+
 // Load transforms x. For At, the positions must lie within an eighth of the
 // plan's size of zero.
 func (t *Table) Load(plan *fft.Sparse, x []complex128) {

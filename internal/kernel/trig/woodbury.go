@@ -2,7 +2,6 @@ package trig
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/gridless-dsp/gridless/internal/kernel/dense"
 	"github.com/gridless-dsp/gridless/internal/kernel/fft"
@@ -92,14 +91,12 @@ func (w *woodbury) generators(x, z []complex128) {
 	}
 }
 
-var spareBuffers = sync.Pool{New: func() any { return new([]complex128) }}
-
 func (w *woodbury) coefficients() []complex128 {
 	n := w.n
-	buffer := spareBuffers.Get().(*[]complex128)
-	defer spareBuffers.Put(buffer)
-	*buffer = vec.Zeros(*buffer, 5*n)
-	x, z, other := (*buffer)[:2*n], (*buffer)[2*n:4*n], (*buffer)[4*n:]
+	loan := vec.Borrow(5 * n)
+	defer loan.Return()
+	clear(loan.Values)
+	x, z, other := loan.Values[:2*n], loan.Values[2*n:4*n], loan.Values[4*n:]
 	w.generators(x[:n], z[:n])
 	coef := make([]complex128, n)
 	const lags = 16 // at a time, so that few of the products are with the padding
@@ -114,15 +111,16 @@ func (w *woodbury) coefficients() []complex128 {
 	return coef
 }
 
-func (w *woodbury) grid(dst []float64, plan *fft.Plan, s *Scratch) {
+func (w *woodbury) grid(dst []float64, plan *fft.Plan) {
 	n, size := w.n, plan.Len()
-	s.first, s.second = vec.Resize(s.first, size+n), vec.Resize(s.second, size+n)
-	x, z := s.first[size:], s.second[size:]
-	w.generators(x, z)
-	plan.Transform(s.first[:size], x)
-	plan.Transform(s.second[:size], z)
+	loan := vec.Borrow(2 * (size + n))
+	defer loan.Return()
+	first, second := loan.Values[:size+n], loan.Values[size+n:]
+	w.generators(first[size:], second[size:])
+	plan.Transform(first[:size], first[size:])
+	plan.Transform(second[:size], second[size:])
 	for j := range dst {
-		dst[j] = vec.Inner(s.first[j], s.second[j])
+		dst[j] = vec.Inner(first[j], second[j])
 	}
 }
 

@@ -132,7 +132,12 @@ func (b Band) Out(t model.Tone) model.Tone {
 // atoms returns a basis of all the bands' atoms, and for each the value at its band's Start of the model's atom.
 func atoms(s model.Series, bands []Band) (basis model.Basis, frequencies []float64, phases []complex128) {
 	_, middle := s.Times()
-	var lines []model.Line
+	count := 0
+	for _, b := range bands {
+		count += b.size()
+	}
+	lines := make([]model.Line, 0, count)
+	frequencies, phases = make([]float64, 0, count), make([]complex128, 0, count)
 	for _, b := range bands {
 		size := b.size()
 		for k := range size {

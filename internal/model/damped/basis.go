@@ -9,7 +9,7 @@ import (
 
 // Basis implements model.Model.
 func (m *Model) Basis(spare model.Basis) model.Basis {
-	b, ok := spare.(*basis)
+	b, ok := model.Spare[*basis](spare)
 	if !ok {
 		b = &basis{steady: spare}
 	}
@@ -58,6 +58,9 @@ type part struct {
 }
 
 func isSteady(line model.Line) bool { return line.Free>>model.Decay == 0 && line.At.Steady() }
+
+// Inner is for model.Spare.
+func (b *basis) Inner() any { return b.steady }
 
 func (b *basis) Set(lines []model.Line) {
 	if b.allSteady = !slices.ContainsFunc(lines, func(l model.Line) bool { return !isSteady(l) }); b.allSteady {

@@ -13,7 +13,7 @@ const ladderRatio, shortestWindow = 4, 8
 
 // Scanner implements model.Model.
 func (m *Model) Scanner(spare model.Scanner) model.Scanner {
-	s, ok := spare.(*scanner)
+	s, ok := model.Spare[*scanner](spare)
 	if !ok {
 		s = &scanner{Scanner: spare}
 	}
@@ -31,6 +31,9 @@ type scanner struct {
 	window model.Scanner
 	values []complex128
 }
+
+// Inner is for model.Spare.
+func (s *scanner) Inner() any { return s.Scanner }
 
 func (s *scanner) Load(v []complex128) {
 	s.samples = v

@@ -20,7 +20,8 @@ func (s *scanner) sweeps(dst []model.Peak) []model.Peak {
 	lag := math.Ceil((times[len(times)-1] - times[0]) / ladderRatio)
 	s.multiply(times, lag)
 	// Noise alone has its highest peak near the log of the bins.
-	tones := s.highest(2, 2*math.Log(m.shape.Bins)*vec.Energy(s.values)/float64(len(times)))
+	noise := func() float64 { return math.Log(m.shape.Bins) * vec.Energy(s.values) / float64(len(times)) }
+	tones := s.highest(2, 2*noise())
 	for _, tone := range tones { // real data has one of each sign
 		drift := tone.At[model.Frequency] / lag
 		if math.Abs(tone.At[model.Frequency])*m.shape.Aperture[model.Frequency] < 1 ||
@@ -31,7 +32,7 @@ func (s *scanner) sweeps(dst []model.Peak) []model.Peak {
 		for column := range slices.Chunk(s.values, len(times)) {
 			model.Sweep(column, times, -drift)
 		}
-		for _, peak := range s.highest(1, 0) {
+		for _, peak := range s.highest(1, noise()/2) {
 			peak.At[model.Drift] = drift
 			dst = append(dst, peak)
 		}

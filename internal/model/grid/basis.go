@@ -32,12 +32,11 @@ type basis struct {
 	piecesSet bool
 
 	weighted, scratch []complex128
-	table             trig.Table
 }
 
 // Basis implements model.Model.
 func (g *Model) Basis(spare model.Basis) model.Basis {
-	b, ok := spare.(*basis)
+	b, ok := model.Spare[*basis](spare)
 	if !ok {
 		b = new(basis)
 	}

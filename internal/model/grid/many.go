@@ -19,10 +19,12 @@ func (b *basis) transforms(sums int) bool {
 func (b *basis) interpolate(dst, x []complex128) {
 	m, k := len(b.positions), len(b.freqs)
 	n := len(x) / m * k
+	table, loan := trig.BorrowTable(b.transform().Plan)
+	defer loan.Return()
 	for l := range len(x) / m {
-		b.table.Load(b.transform(), x[l*m:][:m])
+		table.Load(b.transform(), x[l*m:][:m])
 		for i, f := range b.freqs {
-			value, slope, curvature := b.table.At(f)
+			value, slope, curvature := table.At(f)
 			if dst[l*k+i] = value; len(dst) > n {
 				dst[n+l*k+i], dst[2*n+l*k+i] = slope, curvature
 			}
@@ -34,8 +36,9 @@ func (b *basis) interpolate(dst, x []complex128) {
 func (b *basis) subtractSpread(dst, y, s []complex128) {
 	plan, m, k := b.transform().Plan, len(b.positions), len(b.freqs)
 	size := plan.Len()
-	b.scratch = vec.Resize(b.scratch, 2*size)
-	spread, signal := b.scratch[:size], b.scratch[size:]
+	loan := vec.Borrow(2 * size)
+	defer loan.Return()
+	spread, signal := loan.Values[:size], loan.Values[size:]
 	for l := range len(y) / m {
 		clear(spread)
 		for i, f := range b.freqs {

@@ -26,7 +26,7 @@ func (g *Model) Scanner(spare model.Scanner) model.Scanner { return g.scanner(sp
 func (g *Model) RatioScanner(spare model.RatioScanner) model.RatioScanner { return g.scanner(spare) }
 
 func (g *Model) scanner(spare any) *scanner {
-	s, ok := spare.(*scanner)
+	s, ok := model.Spare[*scanner](spare)
 	if !ok {
 		s = new(scanner)
 	}

@@ -36,7 +36,7 @@ func (m *Model) Basis(spare model.Basis) model.Basis {
 	if m.small() {
 		return model.NewExplicit(model.SeriesColumns{Series: m}, m.Shape(), spare)
 	}
-	b, ok := spare.(*basis)
+	b, ok := model.Spare[*basis](spare)
 	if !ok {
 		b = new(basis)
 	}

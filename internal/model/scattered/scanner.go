@@ -40,7 +40,7 @@ func (m *Model) Scanner(spare model.Scanner) model.Scanner { return m.scanner(sp
 func (m *Model) RatioScanner(spare model.RatioScanner) model.RatioScanner { return m.scanner(spare) }
 
 func (m *Model) scanner(spare any) *scanner {
-	s, ok := spare.(*scanner)
+	s, ok := model.Spare[*scanner](spare)
 	if !ok {
 		s = new(scanner)
 	}

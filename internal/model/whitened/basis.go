@@ -38,7 +38,7 @@ func (c columns) Curvature(dst, _ []complex128, at model.Point, p, q int) {
 
 // Basis implements model.Model.
 func (m *Model) Basis(spare model.Basis) model.Basis {
-	b, ok := spare.(*basis)
+	b, ok := model.Spare[*basis](spare)
 	if !ok {
 		b = &basis{Basis: spare}
 	}
@@ -62,6 +62,9 @@ type basis struct {
 	moments         model.Moments
 	roots           []float64
 }
+
+// Inner is for model.Spare.
+func (b *basis) Inner() any { return b.Basis }
 
 func (b *basis) Set(lines []model.Line) {
 	b.Basis.Set(lines)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridless-dsp/gridless/internal/kernel/peaks"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
@@ -69,7 +70,7 @@ func (m *Model) between(i int, square float64) float64 {
 
 // Scanner implements model.Model.
 func (m *Model) Scanner(spare model.Scanner) model.Scanner {
-	s, ok := spare.(*scanner)
+	s, ok := model.Spare[*scanner](spare)
 	if !ok {
 		s = &scanner{Scanner: spare}
 	}
@@ -83,7 +84,11 @@ type scanner struct {
 	model    *Model
 	filtered []complex128
 	power    []float64
+	maxima   []peaks.Peak
 }
+
+// Inner is for model.Spare.
+func (s *scanner) Inner() any { return s.Scanner }
 
 func (s *scanner) Load(v []complex128) {
 	s.filtered, s.power = append(s.filtered[:0], v...), s.power[:0]
@@ -112,26 +117,27 @@ func (s *scanner) Periodogram() model.Periodogram {
 }
 
 func (s *scanner) Peaks(dst []model.Peak, least float64) []model.Peak {
-	return s.above(s.Scanner.Peaks(dst, least*slices.Min(s.model.gains)), len(dst), least)
+	p, samples := s.Periodogram(), float64(s.model.Shape().Samples)
+	grid := peaks.Grid{Points: len(p.Power)}
+	grid.Low, grid.High, grid.Periodic = p.Low, p.Frequency(len(p.Power)-1), p.Periodic
+	s.maxima = grid.Maxima(s.maxima[:0], p.Power, least*samples)
+	return model.AppendPeaks(dst, s.maxima, 1/samples)
 }
 
 func (s *scanner) Transients(dst []model.Peak, least float64) []model.Peak {
-	return s.above(model.Transients(s.Scanner, dst, least*slices.Min(s.model.gains)), len(dst), least)
-}
-
-// above divides the peaks from a given one on by their gains, and keeps those that exceed least.
-func (s *scanner) above(dst []model.Peak, from int, least float64) []model.Peak {
+	from := len(dst)
+	dst = model.Transients(s.Scanner, dst, least*slices.Min(s.model.gains))
 	s.divide(dst[from:])
 	return dst[:from+len(slices.DeleteFunc(dst[from:], func(p model.Peak) bool { return p.Height <= least }))]
 }
 
-func (s *scanner) Polish(peaks []model.Peak) {
-	s.Scanner.Polish(peaks)
-	s.divide(peaks)
+func (s *scanner) Polish(found []model.Peak) {
+	s.Scanner.Polish(found)
+	s.divide(found)
 }
 
-func (s *scanner) divide(peaks []model.Peak) {
-	for i, p := range peaks {
-		peaks[i].Height /= s.model.Gain(p.At)
+func (s *scanner) divide(found []model.Peak) {
+	for i, p := range found {
+		found[i].Height /= s.model.Gain(p.At)
 	}
 }

@@ -92,8 +92,7 @@ func (s *Search) plainer(f *fit.Fit, i int) (lines []model.Line) {
 // reshape tries the moves that single steps do not reach: a short-lived or sweeping line that the steady scan cannot
 // see, and one line that decays or drifts in place of several close ones. It returns the first better fit, or nil.
 func (s *Search) reshape(ctx context.Context, f *fit.Fit) *fit.Fit {
-	if s.Dims > 1 || s.Forced == 0 && !s.flexible(f) || f.Exact && !slices.ContainsFunc(f.Lines, s.Moves) ||
-		ctx.Err() != nil {
+	if s.Dims > 1 || s.Forced == 0 && !s.flexible(f) || ctx.Err() != nil {
 		return nil
 	}
 	if s.Costly() { // it gets only what is plainly needed
