@@ -57,6 +57,8 @@ type estimator struct {
 	passband *passband.Band
 	// spikes lists the rows that were left out before the snapshots were reduced.
 	spikes []int
+	// warm is nil unless a tracker made the call.
+	warm *warmStart
 
 	result *Result
 }
@@ -136,9 +138,15 @@ func (e *estimator) run(ctx context.Context) error {
 		return err
 	}
 	t := e.plan()
+	if e.warm != nil {
+		t.tracked, t.former = true, e.warm.from
+	}
 	answer, err := e.supervise(ctx, t)
 	if err != nil {
 		return err
+	}
+	if e.warm != nil {
+		e.warm.left = answer.Former
 	}
 	if e.passband != nil && e.Lines == 0 {
 		e.passband.SetSkirtsAside(ctx, t.problem.Model, e.rows, t.unit*answer.Unit, answer)

@@ -23,6 +23,10 @@ type Framing struct {
 	Hop int
 	// Workers is the most frames estimated at once. Default, and limit: GOMAXPROCS.
 	Workers int
+	// Track follows the lines from frame to frame, as a [Tracker] with this Hop and Fade does. The frames of a series
+	// are then estimated one at a time. Default: frames are independent.
+	Track bool
+	Fade  int
 }
 
 // Frame is the outcome for one frame.
@@ -71,11 +75,14 @@ type batch struct {
 	columns  int
 	settings Settings
 	isArray  bool
+	// tracker is nil unless the lines are followed.
+	tracker *Tracker
 }
 
 // job carries a frame from the reader, through a worker, to the caller.
 type job struct {
 	Frame
+	// values is the frame by rows, which at an array are its sensors.
 	values []complex128
 	perRow PerRow
 	done   chan struct{}
@@ -97,6 +104,12 @@ func estimateFrames(ctx context.Context, source Source, framing Framing, setting
 	}
 	cores := runtime.GOMAXPROCS(0)
 	b.Hop, b.Workers, b.settings.Progress = cmp.Or(b.Hop, b.Length), min(cmp.Or(b.Workers, cores), cores), nil
+	if b.Track {
+		b.tracker = &Tracker{Hop: b.Hop, Fade: b.Fade}
+	}
+	if b.Track && !isArray { // each frame starts from the last
+		b.Workers = 1
+	}
 	if !isArray { // fewer frames are estimated at once where the memory would not hold them all
 		need := wholeNeed(b.Length, b.Length, min(b.Length, b.columns), b.settings.TrendTerms, true)
 		limit, _ := memory.Room(need*float64(b.Workers), b.settings.MaxMemory)
@@ -114,6 +127,10 @@ func (b *batch) check() error {
 		return badData(fmt.Errorf("ram: the source has %d columns", b.columns))
 	case b.Hop < 0 || b.Workers < 0:
 		return fmt.Errorf("ram: the hop is %d and the number of workers %d; neither may be negative", b.Hop, b.Workers)
+	case b.Fade < 0:
+		return fmt.Errorf("ram: the fade is %d frames; it may not be negative", b.Fade)
+	case b.Fade > 0 && !b.Track:
+		return errors.New("ram: a fade is how long a track lasts without its line, but the frames are not tracked")
 	case b.Length < 1 || b.Length < 2 && !b.isArray:
 		return fmt.Errorf("ram: a frame of length %d is too short; it needs 2 samples, or 1 snapshot of an array",
 			b.Length)
@@ -176,6 +193,9 @@ func (b *batch) run(ctx context.Context, report func(Frame) error) error {
 	}
 	for j := range ordered {
 		<-j.done
+		if b.Track && b.isArray { // its frames are estimated apart, and can only be numbered in order
+			b.tracker.number(j.Result, &b.settings, stream{isArray: true}, b.Length)
+		}
 		if err := report(j.Frame); err != nil {
 			return err
 		}
@@ -192,14 +212,16 @@ func (b *batch) solve(ctx context.Context, j *job) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	data := mat.NewCDense(b.Length, b.columns, j.values)
 	if b.isArray {
-		return analyse(ctx, data.T(), &b.settings, true)
+		return analyse(ctx, mat.NewCDense(b.columns, b.Length, j.values), &b.settings, true)
 	}
-	settings := b.settings
+	data, settings := mat.NewCDense(b.Length, b.columns, j.values), b.settings
 	settings.Times, settings.Errors, settings.Groups = j.perRow.Times, j.perRow.Errors, j.perRow.Groups
 	if times := settings.Times; times != nil {
 		j.Earliest, j.Latest = slices.Min(times), slices.Max(times)
+	}
+	if b.Track {
+		return b.tracker.Estimate(ctx, data, &settings)
 	}
 	return analyse(ctx, data, &settings, false)
 }

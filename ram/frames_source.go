@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 )
 
 // Source gives the rows of a recording in order.
@@ -77,13 +79,32 @@ func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) erro
 		}
 		select {
 		case j := <-free:
-			j.Start, j.values = start, append(j.values[:0], frame...)
+			j.Start, j.values = start, b.copyFrame(j.values, frame)
 			j.perRow = reader.latest.clone()
 			send(j)
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 	}
+}
+
+// copyFrame returns a copy of a frame's rows, in dst if they fit. An array's is transposed on the way, since the
+// estimator reads each sensor's snapshots several times as fast where they lie side by side.
+func (b *batch) copyFrame(dst, frame []complex128) []complex128 {
+	const block = 64 // snapshots, which stay in the processor's cache until every sensor has had them
+	if !b.isArray {
+		return append(dst[:0], frame...)
+	}
+	dst = vec.Resize(dst, len(frame))
+	for first := 0; first < b.Length; first += block {
+		for sensor := range b.columns {
+			row := dst[sensor*b.Length:][first:min(first+block, b.Length)]
+			for i := range row {
+				row[i] = frame[(first+i)*b.columns+sensor]
+			}
+		}
+	}
+	return dst
 }
 
 // rowReader counts a source's rows, and holds back an error that came with some.

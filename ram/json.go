@@ -7,7 +7,7 @@ var asJSON = jsonform.Form{
 	Names: map[string]string{
 		"SNR": "snr_db", "THD": "thd_db", "SINAD": "sinad_db", "SFDR": "sfdr_db", "Duration": "seconds",
 	},
-	None: map[string]int64{"Family": -1, "Harmonic": 0},
+	None: map[string]int64{"Family": -1, "Harmonic": 0, "Track": 0},
 }
 
 // MarshalJSON writes the result with the names of the command's JSON report, such as noise_std and seconds. A number

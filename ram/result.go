@@ -102,6 +102,10 @@ type Line struct {
 	Distance, DistanceStderr float64
 	// ApparentSpeed is how fast a sound crosses a flat array, in metres a second. Sound from right overhead has none.
 	ApparentSpeed, ApparentSpeedStderr float64
+
+	// Track, from a [Tracker] or with Framing.Track, is a number from 1 that the same line keeps from frame to frame.
+	// Otherwise it is 0, as it is for every candidate.
+	Track int
 }
 
 // Family is a periodic wave: the lines at whole multiples of one frequency, aliased ones included.

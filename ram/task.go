@@ -36,6 +36,10 @@ type task struct {
 	room              room
 	wholeNeed, copies float64
 
+	// tracked says that a tracker wants what the search leaves to the next frame. former is that of the last, or nil.
+	tracked bool
+	former  *search.Former
+
 	// data and atoms are those of the search's first hypothesis.
 	data  *fit.Data
 	atoms model.Dictionary
@@ -80,6 +84,9 @@ func (t *task) axis() family.Axis {
 
 // search solves the problem whole, or in bands.
 func (t *task) search(ctx context.Context) (*search.Answer, error) {
+	if answer := t.resume(ctx); answer != nil {
+		return answer, nil
+	}
 	if t.long == nil {
 		return t.solve(ctx, true)
 	}
@@ -114,6 +121,9 @@ func (t *task) solve(ctx context.Context, checked bool) (*search.Answer, error) 
 	}
 	t.preferBroadside(f)
 	answer := s.Answer(ctx, f, t.noiseStd)
+	if t.mayStartWarm() {
+		answer.Former = s.Leave(f, answer, t.former, false, t.unit)
+	}
 	certified := len(t.passes) > 0 && !slices.ContainsFunc(t.passes,
 		func(p Pass) bool { return p.Status != solver.Solved })
 	for i := range answer.Lines {

@@ -34,6 +34,8 @@ type Answer struct {
 	Complete, Interrupted, Draft bool
 	Signal                       Signal
 	Doubts
+	// Former, where a caller has set it, is what the search leaves to that of the next frame.
+	Former *Former
 }
 
 // Line is a line of an answer. What cannot be had is NaN.
