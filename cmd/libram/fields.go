@@ -110,6 +110,7 @@ func (b *block) line(v *ram.Line) (out C.ram_line) {
 	out.distance_stderr = C.double(v.DistanceStderr)
 	out.apparent_speed = C.double(v.ApparentSpeed)
 	out.apparent_speed_stderr = C.double(v.ApparentSpeedStderr)
+	out.track = C.int64_t(v.Track)
 	return out
 }
 

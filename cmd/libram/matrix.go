@@ -11,6 +11,7 @@ import (
 	"math"
 	"unsafe"
 
+	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -76,10 +77,22 @@ func view(data *cMatrix) (mat.CMatrix, error) {
 			m.rowStride, m.columnStride, partSize)
 	}
 	// The estimator reads a dense matrix's rows whole, which is several times as fast.
-	if m.kind == C.RAM_COMPLEX128 && m.columnStride == size && m.rowStride == m.columns*size && m.rows*m.columns > 0 {
-		return mat.NewCDense(m.rows, m.columns, unsafe.Slice((*complex128)(m.first), m.rows*m.columns)), nil
+	if m.kind == C.RAM_COMPLEX128 && m.columnStride == size && m.rowStride >= m.columns*size && m.rowStride%size == 0 &&
+		m.rows*m.columns > 0 && float64(m.rows)*float64(m.rowStride) < min(1<<48, math.MaxInt) {
+		return m.dense(m.rowStride / size), nil
 	}
 	return m, nil
+}
+
+// dense returns a matrix whose rows are whole, and start so many values apart. A frame that is cut from the columns of
+// a longer recording has gaps between them.
+func (m *strided) dense(stride int) *mat.CDense {
+	var dense mat.CDense
+	dense.SetRawCMatrix(cblas128.General{
+		Rows: m.rows, Cols: m.columns, Stride: stride,
+		Data: unsafe.Slice((*complex128)(m.first), (m.rows-1)*stride+m.columns),
+	})
+	return &dense
 }
 
 // toInt saturates, so that a value too large for a 32-bit int stays out of range.

@@ -10,7 +10,7 @@
  *     ram_free(r);
  *
  * Any function may be called from any number of threads at once. None changes
- * its input or keeps a pointer to it. Strings are UTF-8.
+ * its data or options, or keeps a pointer to them. Strings are UTF-8.
  *
  * Within one RAM_ABI_VERSION, structs grow only at their ends and ram_matrix
  * and ram_token do not change, so a program needs no rebuild for a newer library.
@@ -235,6 +235,9 @@ typedef struct ram_line {
 	double distance_stderr;
 	double apparent_speed;         /* from doa: how fast a sound crosses a flat array */
 	double apparent_speed_stderr;
+	/* where frames are tracked, a number from 1 that the same line keeps from frame to frame; 0 if there is
+	 * none */
+	int64_t track;
 } ram_line;
 
 /* One weighted problem. Its figures are for the data scaled so that its squared
@@ -315,6 +318,29 @@ const ram_result *ram_estimate(const ram_matrix *data, const ram_options *option
 /* As ram_estimate, for the directions of sources at a linear array. A source at
  * theta advances the phase by 2*pi*spacing*sin(theta) from each position to the next. */
 const ram_result *ram_doa(const ram_matrix *data, const ram_options *options);
+
+/* Follows lines or sources through the frames of one recording. Start from RAM_TRACKER_INIT, set hop and fade before
+ * the first frame, and end with ram_tracker_close. It may pass between threads, but a frame that overlaps another of
+ * the same tracker gets RAM_ERROR_OPTIONS. */
+typedef struct ram_tracker {
+	int64_t size;
+	int64_t handle; /* the library's own */
+	int64_t hop;    /* the samples or snapshots from one frame's start to the next (default: that frame's length) */
+	int64_t fade;   /* the most frames in a row that may lack a line (default: 5, or more if frames overlap) */
+} ram_tracker;
+
+#define RAM_TRACKER_INIT {sizeof(ram_tracker), 0, 0, 0}
+
+/* As ram_estimate, for a tracker's next frame. It starts from the last frame's lines and noise, and sets each line's
+ * track. Frames may differ in length, but not in their columns or their rate. */
+const ram_result *ram_track_estimate(ram_tracker *tracker, const ram_matrix *frame, const ram_options *options);
+
+/* As ram_doa, for a tracker's next frame of the same sensors. It sets each source's track. */
+const ram_result *ram_track_doa(ram_tracker *tracker, const ram_matrix *frame, const ram_options *options);
+
+/* Frees what the library holds for a tracker, whose later frames get RAM_ERROR_OPTIONS. Its results stay valid.
+ * NULL, or a tracker that is closed already, is ignored. */
+void ram_tracker_close(ram_tracker *tracker);
 
 /* Frees a result, whatever its code. NULL is ignored. */
 void ram_free(const ram_result *result);

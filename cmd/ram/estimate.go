@@ -32,7 +32,7 @@ func newEstimate(c *console) *cobra.Command {
 			aboutFiles,
 		Example: `  ram estimate samples.npy --rate 48000 --plot lines.png
   ram estimate co2.csv --detrend 2 --time-unit y --fill filled.csv
-  ram estimate mains.wav --frame 400 --json
+  ram estimate mains.wav --frame 400 --track --json
   ram estimate cube.npy --axes 1,2,3 --plot map.png
   ram estimate pilots.npy --sensing phi.npy --shape 8,8 --fill channel.npy`,
 	})

@@ -85,6 +85,9 @@ func (r *request) addOutputFlags(f *pflag.FlagSet) {
 func (r *request) addFrameFlags(f *pflag.FlagSet) {
 	f.IntVar(&r.framing.Length, "frame", 0, "estimate each frame of `N` "+r.frameNoun()+"s")
 	f.IntVar(&r.framing.Hop, "hop", 0, "start a frame every `H` "+r.frameNoun()+"s (default: the frame's length)")
+	f.BoolVar(&r.framing.Track, "track", false, "follow the lines from frame to frame, and give each a number")
+	f.IntVar(&r.framing.Fade, "fade", 0, "keep a missing line's number for `F` frames "+
+		"(default: 5, or more if frames overlap)")
 }
 
 func (r *request) addSolverFlags(f *pflag.FlagSet) {
@@ -104,7 +107,7 @@ func (r *request) check(flags *pflag.FlagSet) error {
 	if err := cmp.Or(
 		r.setOptions(flags),
 		checkBounds(flags, between("frame", 1, ram.MaxLength), between("hop", 1, unbounded),
-			between("workers", 1, unbounded)),
+			between("fade", 1, unbounded), between("workers", 1, unbounded)),
 		checkConflicts(flags, r.conflicts()...),
 		r.checkGridFlags(flags),
 	); err != nil {
@@ -112,6 +115,12 @@ func (r *request) check(flags *pflag.FlagSet) error {
 	}
 	if flags.Changed("hop") && !flags.Changed("frame") {
 		return errors.New("--hop is the step between frames; add --frame with their length")
+	}
+	if r.framing.Track && !flags.Changed("frame") {
+		return errors.New("--track follows lines from frame to frame; add --frame with their length")
+	}
+	if flags.Changed("fade") && !r.framing.Track {
+		return errors.New("--fade is how long a missing line keeps its track; add --track")
 	}
 	r.settings.KeepSignal, r.settings.KeepPasses = r.fill != "", r.plotPasses != ""
 	known := r.settings

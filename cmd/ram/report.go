@@ -33,7 +33,7 @@ func (r *request) newReporter(info formats.Info) reporter {
 	if a.Uneven {
 		a.TimeUnit = cmp.Or(a.TimeUnit, "unit") // so that periods are shown
 	}
-	return &tableReporter{axes: a, fields: lines, all: r.all,
+	return &tableReporter{axes: a, fields: lines, all: r.all, tracked: r.framing.Track,
 		counted: r.settings.Lines > 0, seeded: len(r.settings.Fundamentals) > 0, known: r.settings.Known}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gridless-dsp/gridless/cmd/ram/internal/formats"
@@ -27,6 +28,8 @@ type tableReporter struct {
 	// and known lists the frequencies that were given.
 	all, counted, seeded bool
 	known                []float64
+	// tracked says that the lines of frames have numbers.
+	tracked bool
 
 	// drifts, slow and led say that some row so far drifts, is strong and below 1 in frequency, or has a field that
 	// takes the frequency's place.
@@ -149,6 +152,9 @@ func (t *tableReporter) frame(frame ram.Frame) string {
 		time := fixed(t.timeAt(frame.Start), max(-exponent(t.step()), 0))
 		leading = append(leading, constant("time", t.timeUnit(), fmt.Sprintf("%8s", time)))
 	}
+	if t.tracked {
+		leading = append(leading, column{name: "track", value: trackNumber})
+	}
 	t.frames.framed, t.frames.complete = true, t.all
 	heading, text := t.frames.table(append(leading, t.columns(r)...), rows)
 	if !r.Status.Complete() {
@@ -160,6 +166,14 @@ func (t *tableReporter) frame(frame ram.Frame) string {
 		t.heading, text = heading, heading+text
 	}
 	return text + under(t.linesNotes(r, weak))
+}
+
+// trackNumber returns a row's track. A family has that of its first harmonic, if it has one.
+func trackNumber(r row) string {
+	if r.Track == 0 {
+		return ""
+	}
+	return strconv.Itoa(r.Track)
 }
 
 // constant returns a column that has the same text in every row.

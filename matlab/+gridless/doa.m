@@ -102,6 +102,8 @@ function r = doa(varargin)
 %     distance_stderr
 %     apparent_speed    from doa: how fast a sound crosses a flat array
 %     apparent_speed_stderr
+%     track             where frames are tracked, a number from 1 that the same line keeps from
+%                       frame to frame
 %
 %   Bad input is an error whose identifier starts with 'gridless:'. If a pass misses its tolerance or
 %   time runs out, the best result so far comes with the warning 'gridless:incomplete'.

@@ -122,6 +122,8 @@ function r = estimate(varargin)
 %     decays            likewise the decay along each axis, or none for a steady line
 %     decays_stderr
 %     widths            a wide line's width on the axis along which it wanders, and 0 on the others
+%     track             where frames are tracked, a number from 1 that the same line keeps from
+%                       frame to frame
 %
 %   R.families is a struct array too. That of a line L is R.families(L.family + 1).
 %     fundamental       the wave's frequency, whether or not it has a line there

@@ -192,6 +192,10 @@ var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fi
 		Name: "apparent_speed_stderr", Field: "ApparentSpeedStderr", Kind: Float, Only: DOA, When: hasAzimuths,
 		Positive: true,
 	},
+	{
+		Name: "track", Field: "Track", Kind: Ordinal,
+		Help: "where frames are tracked, a number from 1 that the same line keeps from frame to frame",
+	},
 }}
 
 // Family describes ram.Family. Append new fields at the end.

@@ -103,6 +103,7 @@ static const field ram_line_fields[] = {
 	{"distance_stderr", FLOAT, offsetof(ram_line, distance_stderr), offsetof(ram_line, distance_stderr)},
 	{"apparent_speed", FLOAT, offsetof(ram_line, apparent_speed), offsetof(ram_line, apparent_speed)},
 	{"apparent_speed_stderr", FLOAT, offsetof(ram_line, apparent_speed_stderr), offsetof(ram_line, apparent_speed_stderr)},
+	{"track", ORDINAL, offsetof(ram_line, track), offsetof(ram_line, track)},
 	{0}};
 
 static const field ram_pass_fields[] = {

@@ -14,6 +14,7 @@ from ._errors import ForkError, IncompleteWarning, InputWarning, OptionError
 from ._frames import Frame, doa_frames, estimate_frames
 from ._library import features
 from ._result import Family, Line, Pass, Result
+from ._tracker import Tracker
 
 __version__ = _version("gridless")
 
@@ -27,6 +28,7 @@ __all__ = [
     "OptionError",
     "Pass",
     "Result",
+    "Tracker",
     "doa",
     "doa_frames",
     "estimate",
@@ -45,5 +47,6 @@ for _class in (
     OptionError,
     Pass,
     Result,
+    Tracker,
 ):
     _class.__module__ = __name__

@@ -52,7 +52,7 @@ OPTIONS = Layout(
     "manifold_rows", "manifold_columns",
 )
 LINE = Layout(
-    "ddddddddqPddddqPqPdddddddqPddddqqqPqPqPqPqPdddd0q",
+    "ddddddddqPddddqPqPdddddddqPddddqqqPqPqPqPqPddddq0q",
     "frequency", "frequency_stderr", "amplitude", "amplitude_stderr", "phase", "snr",
     "angle", "angle_stderr", "alias_count", "aliases", "azimuth", "azimuth_stderr",
     "elevation", "elevation_stderr", "alias_azimuths_count", "alias_azimuths",
@@ -62,7 +62,7 @@ LINE = Layout(
     "frequencies_count", "frequencies", "frequencies_stderr_count",
     "frequencies_stderr", "decays_count", "decays", "decays_stderr_count",
     "decays_stderr", "widths_count", "widths", "distance", "distance_stderr",
-    "apparent_speed", "apparent_speed_stderr",
+    "apparent_speed", "apparent_speed_stderr", "track",
 )
 PASS = Layout(
     "PPdddqqd0q",
@@ -175,6 +175,7 @@ def line_fields(read: Reader, v: tuple[Any, ...]) -> tuple[Any, ...]:
         v[44],  # distance_stderr
         v[45],  # apparent_speed
         v[46],  # apparent_speed_stderr
+        v[47] or None,  # track
     )
 
 

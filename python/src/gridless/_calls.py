@@ -47,7 +47,7 @@ def estimate(data: ArrayLike, **options: Unpack[_types.EstimateOptions]) -> Resu
     time runs out, the best result so far comes with an IncompleteWarning; where
     there is none yet, TimeoutError is raised.
     """
-    return _interruptible("estimate", data, dict(options))
+    return interruptible("estimate", data, dict(options))
 
 
 def doa(data: ArrayLike, **options: Unpack[_types.DOAOptions]) -> Result:
@@ -61,7 +61,7 @@ def doa(data: ArrayLike, **options: Unpack[_types.DOAOptions]) -> Result:
     are combinations of a line's sensors, and with manifold they are sensors whose
     response was measured. Gaps and errors are as for estimate.
     """
-    return _interruptible("doa", data, dict(options))
+    return interruptible("doa", data, dict(options))
 
 
 if estimate.__doc__ and doa.__doc__:  # python -OO drops them
@@ -69,18 +69,25 @@ if estimate.__doc__ and doa.__doc__:  # python -OO drops them
     doa.__doc__ = inspect.cleandoc(doa.__doc__) + "\n" + _types.DOA_HELP
 
 
-def _interruptible(name: str, data: ArrayLike, options: dict[str, Any]) -> Result:
+def interruptible(
+    name: str,
+    data: ArrayLike,
+    options: dict[str, Any],
+    tracker: _library.TrackerState | None = None,
+) -> Result:
+    """Check and run a call of the user's, in such a way that Ctrl-C can stop it."""
     _options.check_names(name, options)
     options, doubts = _inputs.resolve(name, data, options)
     data, options, cells = _cells.flatten(data, options)
     whole, given = _arrays.readable(data), options
     array, options = _rows.select(whole, given)
     if _is_quick(array, options) or not _gets_signals():
-        result = call(name, array, options)
+        result = call(name, array, options, None, tracker)
     else:
         # Python handles signals only between its own instructions, so a long call runs aside.
         with Workers(1) as workers:
-            result = workers.submit(call, name, array, options, workers.token).result()
+            running = workers.submit(call, name, array, options, workers.token, tracker)
+            result = running.result()
     if (result.outliers or result.onset) and given.get("start"):
         placing = {name: given.get(name) for name in ("indices", "start", "count")}
         rows, _ = _rows.select(np.arange(len(whole)), placing)
@@ -135,13 +142,18 @@ def call(
     array: NDArray[Any],
     options: dict[str, Any],
     token: ctypes.c_int32 | None = None,
+    tracker: _library.TrackerState | None = None,
 ) -> Result:
     """Run libram on the calling thread. Array and options have been checked."""
     library = _library.load()
-    function = library.ram_doa if name == "doa" else library.ram_estimate
     token_address = 0 if token is None else ctypes.addressof(token)
     packed, _owners = _options.pack(options, token_address)
-    address = function(_arrays.pack(array), packed)
+    if tracker is None:
+        function = library.ram_doa if name == "doa" else library.ram_estimate
+        address = function(_arrays.pack(array), packed)
+    else:
+        function = library.ram_track_doa if name == "doa" else library.ram_track_estimate
+        address = function(ctypes.byref(tracker), _arrays.pack(array), packed)
     try:
         return decode(address, array.ndim == 1)
     finally:

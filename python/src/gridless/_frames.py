@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import os
 from collections import deque
@@ -12,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _cells, _inputs, _options, _rows, _types
+from . import _arrays, _cells, _inputs, _library, _options, _rows, _types
 from ._calls import Workers, call
 from ._errors import OptionError
 from ._result import Result
+from ._tracker import new_state
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -82,6 +84,7 @@ class Framing:
         origin: int,
         start: int,
         token: ctypes.c_int32 | None = None,
+        tracker: _library.TrackerState | None = None,
     ) -> Frame:
         """Estimate the frame at start, in a block of the recording that begins at origin."""
         array = _arrays.readable(block[self.span(start - origin, 1)])
@@ -89,7 +92,7 @@ class Framing:
         if self.axis == 0:
             options = _rows.cut(options, slice(start, start + self.frame))
         try:
-            return Frame(start, call(self.name, array, options, token))
+            return Frame(start, call(self.name, array, options, token, tracker))
         except OptionError:
             raise
         except (ValueError, TimeoutError) as error:
@@ -102,6 +105,8 @@ def estimate_frames(
     hop: int | None = None,
     *,
     workers: int | None = None,
+    track: bool = False,
+    fade: int | None = None,
     **options: Unpack[_types.EstimateOptions],
 ) -> Iterator[Frame]:
     """Estimate each frame of so many rows, in order, on all cores or so many workers.
@@ -111,8 +116,10 @@ def estimate_frames(
     Options are those of estimate; timeout applies to each frame. A bad frame has
     its error set and does not stop the others. No IncompleteWarning is given:
     see each result's complete.
+
+    With track, the frames go through a Tracker with this hop and fade, one at a time.
     """
-    return _stream("estimate", data, frame, hop, workers, dict(options))
+    return _stream("estimate", data, frame, hop, workers, track, fade, dict(options))
 
 
 def doa_frames(
@@ -121,10 +128,12 @@ def doa_frames(
     hop: int | None = None,
     *,
     workers: int | None = None,
+    track: bool = False,
+    fade: int | None = None,
     **options: Unpack[_types.DOAOptions],
 ) -> Iterator[Frame]:
     """As estimate_frames, for doa: a frame is so many columns, with every sensor."""
-    return _stream("doa", data, frame, hop, workers, dict(options))
+    return _stream("doa", data, frame, hop, workers, track, fade, dict(options))
 
 
 def _stream(
@@ -133,6 +142,8 @@ def _stream(
     frame: int,
     hop: int | None,
     workers: int | None,
+    track: bool,
+    fade: int | None,
     options: dict[str, Any],
 ) -> Iterator[Frame]:
     options, _ = _inputs.resolve(name, data, options)
@@ -140,12 +151,22 @@ def _stream(
     framing = Framing.plan(name, array, frame, hop, options)
     cores = os.cpu_count() or 1
     threads = cores if workers is None else _options.whole("workers", workers)
+    if fade is not None and not track:
+        raise OptionError("fade is how long a missing line keeps its track; add track")
+    tracker = new_state(framing.hop, fade) if track else None
+    if tracker is not None:
+        threads = 1  # which takes the frames in order
 
     def frames() -> Iterator[Frame]:
         pending: deque[Future[Frame]] = deque()
-        with Workers(threads) as pool:
+        with contextlib.ExitStack() as stack:
+            if tracker is not None:
+                stack.callback(tracker.close)
+            pool = stack.enter_context(Workers(threads))
             for start in range(0, framing.count * framing.hop, framing.hop):
-                pending.append(pool.submit(framing.solve, array, 0, start, pool.token))
+                pending.append(
+                    pool.submit(framing.solve, array, 0, start, pool.token, tracker)
+                )
                 if len(pending) > 4 * threads:
                     yield pending.popleft().result()
             while pending:

@@ -29,7 +29,7 @@ _BYTES = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNOREC
 def check_names(call: str, options: dict[str, Any]) -> None:
     if not _ACCEPTED[call].issuperset(options):
         name = min(options.keys() - _ACCEPTED[call])
-        hint = f"; use {call}_frames" if name in ("frame", "hop") else ""
+        hint = f"; use {call}_frames" if name in ("frame", "hop", "track") else ""
         raise TypeError(f"{call}() got an unexpected keyword argument {name!r}{hint}")
 
 

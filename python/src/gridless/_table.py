@@ -65,7 +65,7 @@ def _family_row(family: Family, members: list[Line]) -> Line:
     first = next((line for line in members if line.harmonic == 1), None)
     if first is None:
         unknown = ("amplitude", "phase", "snr", "q", "width", "decay", "drift")
-        first = dataclasses.replace(members[0])
+        first = dataclasses.replace(members[0], track=None)
         for name in unknown:
             setattr(first, name, math.nan)
     return dataclasses.replace(
@@ -160,6 +160,8 @@ def _family_column(result: Result, rows: list[Line], everything: bool) -> _Block
 def _fitted(result: Result, rows: list[Line], everything: bool) -> Table:
     """Lay the rows out. The emptiest columns without room on the page become notes."""
     fixed = [*_places(rows), _block(rows, "amplitude", "amplitude", ".5g")]
+    if any(line.track for line in rows):
+        fixed.append([["track", *(str(line.track or "") for line in rows)]])
     others = [
         [["share %", *(_percent(line.share) for line in rows)]],
         _block(rows, "phase", "phase", ".3f"),

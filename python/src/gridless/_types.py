@@ -271,6 +271,9 @@ class LineFields(Record):
     apparent_speed: float = math.nan
     """From doa: how fast a sound crosses a flat array."""
     apparent_speed_stderr: float = math.nan
+    track: int | None = None
+    """Where frames are tracked, a number from 1 that the same line keeps from frame to
+    frame."""
 
 
 @dataclasses.dataclass(slots=True, eq=False)

@@ -1,7 +1,9 @@
 package plot
 
 import (
+	"cmp"
 	"image/color"
+	"maps"
 	"math"
 	"slices"
 
@@ -30,7 +32,7 @@ type Track struct {
 }
 
 type trackPoint struct {
-	frame                      int
+	frame, number              int
 	time, value, stderr, level float64
 	strongest                  bool
 }
@@ -59,7 +61,7 @@ func (t *Track) Add(time float64, result *ram.Result) {
 			strongest = len(t.points)
 		}
 		t.points = append(t.points, trackPoint{frame: frame, time: time, value: value, stderr: stderr,
-			level: decibels(l.Amplitude)})
+			level: decibels(l.Amplitude), number: l.Track})
 	}
 	if strongest >= 0 {
 		t.points[strongest].strongest = true
@@ -100,8 +102,46 @@ var shades = []struct {
 	{"weaker", math.Inf(1), sky, 0.9},
 }
 
-// Figure draws all lines against time. A second panel has each frame's strongest
-// line alone, if that shows more.
+// byLevel returns a layer for each class of level, and their legend.
+func (t *Track) byLevel(size vg.Length) (layers []plot.Plotter, legend []entry) {
+	classes, top := make([]marks, len(shades)), t.loudLevel()
+	for i, shade := range shades {
+		classes[i] = dots(shade.colour, size*shade.radius)
+	}
+	for _, p := range t.points {
+		class := 0
+		for class < len(shades)-1 && top-p.level > shades[class].below {
+			class++
+		}
+		classes[class].points = append(classes[class].points, point(p.time, p.value))
+	}
+	for i, class := range classes {
+		if len(class.points) > 0 {
+			layers = slices.Insert(layers, 0, plot.Plotter(class))
+			legend = append(legend, entry{shades[i].label, class})
+		}
+	}
+	return layers, legend
+}
+
+// strongest returns the layers of each frame's strongest line, in the colour of its number or else in orange.
+func (t *Track) strongest(radius vg.Length, colours map[int]color.Color) (layers []plot.Plotter) {
+	points := map[int][]mark{}
+	for _, p := range t.points {
+		if p.strongest {
+			points[p.number] = append(points[p.number], mark{p.time, p.value, emptySpan, errorBar(p.value, p.stderr)})
+		}
+	}
+	for _, number := range slices.Sorted(maps.Keys(points)) {
+		layer := dots(cmp.Or(colours[number], color.Color(orange)), radius)
+		layer.points, layer.bar = points[number], draw.LineStyle{Color: color.Gray{0x99}, Width: 0.6}
+		layers = append(layers, layer)
+	}
+	return layers
+}
+
+// Figure draws all lines against time, coloured by their tracks if they have any and else by their levels. A second
+// panel has each frame's strongest line alone, if that shows more.
 func (t *Track) Figure(labels Labels) *Figure {
 	f := &Figure{title: labels.Title, rowHeight: 3.8 * vg.Inch}
 	if t.azimuths {
@@ -111,32 +151,19 @@ func (t *Track) Figure(labels Labels) *Figure {
 	if t.frames < 100 {
 		size = 1.6
 	}
-	classes := make([]marks, len(shades))
-	for i, shade := range shades {
-		classes[i] = dots(shade.colour, size*shade.radius)
-	}
-	strongest := dots(orange, size*1.3)
-	strongest.bar = draw.LineStyle{Color: color.Gray{0x99}, Width: 0.6}
-	all, near, top := emptySpan, emptySpan, t.loudLevel()
+	all, near := emptySpan, emptySpan
 	var stderrs []float64
 	for _, p := range t.points {
-		all = all.with(p.value)
-		class := 0
-		for class < len(shades)-1 && top-p.level > shades[class].below {
-			class++
-		}
-		classes[class].points = append(classes[class].points, point(p.time, p.value))
-		if p.strongest {
-			strongest.points = append(strongest.points, mark{p.time, p.value, emptySpan, errorBar(p.value, p.stderr)})
+		if all = all.with(p.value); p.strongest {
 			near, stderrs = near.with(p.value), append(stderrs, p.stderr)
 		}
 	}
 	var layers []plot.Plotter
-	for i, class := range classes {
-		if len(class.points) > 0 {
-			layers = slices.Insert(layers, 0, plot.Plotter(class))
-			f.legend = append(f.legend, entry{shades[i].label, class})
-		}
+	var colours map[int]color.Color
+	if len(t.points) > 0 && t.points[0].number > 0 {
+		layers, f.legend, colours = t.byNumber(size * 1.3)
+	} else {
+		layers, f.legend = t.byLevel(size)
 	}
 	times := t.times.padded(0.01)
 	f.panels = [][]*plot.Plot{{newPanel(labels.Time, labels.Frequency, times, all.padded(0.04), layers...)}}
@@ -145,12 +172,15 @@ func (t *Track) Figure(labels Labels) *Figure {
 		slices.Sort(stderrs)
 		usual := stderrs[len(stderrs)/2]
 		near = near.with(near.low-2*usual, near.high+2*usual)
-		p := newPanel(labels.Time, labels.Frequency, times, near.padded(0.06), strongest)
+		p := newPanel(labels.Time, labels.Frequency, times, near.padded(0.06), t.strongest(size*1.3, colours)...)
 		p.Title.Text = "The strongest in each frame, with two standard errors either way"
-		if len(stderrs) == len(t.points) {
-			f.panels, f.legend = nil, nil
-		} else {
+		switch {
+		case len(stderrs) < len(t.points):
 			f.rowHeight = 2.8 * vg.Inch
+		case colours != nil:
+			f.panels = nil
+		default:
+			f.panels, f.legend = nil, nil
 		}
 		f.panels = append(f.panels, []*plot.Plot{p})
 	}
