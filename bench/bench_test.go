@@ -3,6 +3,7 @@ package bench
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -106,6 +107,13 @@ func TestACutOffRunClaimsNothingAboutItsLines(t *testing.T) {
 	if cell(table, 0, "median").Relation != ">" || cell(table, 0, "all found").Value != nil ||
 		cell(table, 0, "lines").Value != nil {
 		t.Errorf("row: %v", table.Rows[0])
+	}
+}
+
+func TestThroughputHasATrackedStream(t *testing.T) {
+	table := reportOf(t, "throughput --workers 1 --duration 1ms --rounds 1").Tables[1]
+	if len(table.Rows) != 4 || !strings.Contains(fmt.Sprint(table.Rows[1]), "tracked") {
+		t.Errorf("want an independent and a tracked row for each of two noises, got %v", table.Rows)
 	}
 }
 

@@ -44,7 +44,7 @@ func Groups() (names []string) {
 	for _, g := range seriesGroups {
 		names = append(names, g.name)
 	}
-	names = append(names, wideGroup, familiesGroup, axesGroup)
+	names = append(names, wideGroup, familiesGroup, axesGroup, trackingGroup)
 	for _, g := range directionGroups {
 		names = append(names, g.name)
 	}
@@ -93,6 +93,11 @@ func (s Sweep) Accuracy(ctx context.Context, out *report.Report, chosen []string
 	}
 	if slices.Contains(chosen, axesGroup) {
 		if err := s.checkAxes(ctx, table); err != nil {
+			return err
+		}
+	}
+	if slices.Contains(chosen, trackingGroup) {
+		if err := s.checkTracking(ctx, table); err != nil {
 			return err
 		}
 	}

@@ -69,7 +69,7 @@ func (t Throughput) Run(ctx context.Context, out *report.Report) error {
 	}
 	out.Figures = append(out.Figures,
 		report.Figure{Name: "throughput", Columns: 2, Panels: []report.Panel{rates, delays}})
-	return nil
+	return t.streams(ctx, out)
 }
 
 // measure takes the numbers of workers in turn within each round, so that a drift in the machine's speed favours none.

@@ -187,6 +187,9 @@ static void test_fork(void) {
 		alarm(30);
 		expect_code(ram_estimate(&tone_data, NULL), RAM_ERROR_FORKED, "fork");
 		expect_code(ram_doa(&tone_data, NULL), RAM_ERROR_FORKED, "fork");
+		ram_tracker tracker = RAM_TRACKER_INIT;
+		expect_code(ram_track_estimate(&tracker, &tone_data, NULL), RAM_ERROR_FORKED, "fork");
+		ram_tracker_close(&tracker);
 		expect_tones(before, 1e-9);
 		_exit(0);
 	}
@@ -194,6 +197,42 @@ static void test_fork(void) {
 	CHECK(waitpid(child, &status, 0) == child && status == 0);
 	ram_free(before);
 	expect_tones(ram_estimate(&tone_data, NULL), 1e-9);
+}
+
+static void test_tracker(void) {
+	ram_tracker tracker = RAM_TRACKER_INIT;
+	double complex frame[N];
+	/* The lower tone glides, and is missing from the first frame, so it gets the second number. */
+	for (int k = 0; k < 6; k++) {
+		for (int n = 0; n < N; n++) frame[n] = (k > 0) * atom(low + 0.004 * k, n) + atom(high, n);
+		const ram_result *r = ram_track_estimate(&tracker, &(ram_matrix){frame, RAM_COMPLEX128, N, 1, 0, 0}, NULL);
+		CHECK(r->code == RAM_OK && r->line_count == 1 + (k > 0) && r->lines[r->line_count - 1]->track == 1);
+		CHECK(k == 0 || (r->lines[0]->track == 2 && fabs(r->lines[0]->frequency - low - 0.004 * k) < 1e-9));
+		ram_free(r);
+	}
+	const ram_matrix wider = {tones, RAM_COMPLEX128, N / 2, 2, 0, 0};
+	expect_code(ram_track_estimate(&tracker, &wider, NULL), RAM_ERROR_DATA, "columns is 2");
+	expect_code(ram_track_doa(&tracker, &tone_data, NULL), RAM_ERROR_OPTIONS, "follows frequencies");
+	expect_code(ram_track_estimate(&tracker, NULL, NULL), RAM_ERROR_DATA, "NULL");
+
+	ram_tracker copy = tracker, unset = {0}, array = RAM_TRACKER_INIT;
+	ram_tracker_close(&tracker);
+	ram_tracker_close(&tracker);
+	ram_tracker_close(NULL);
+	expect_code(ram_track_estimate(&tracker, &tone_data, NULL), RAM_ERROR_OPTIONS, "closed");
+	expect_code(ram_track_estimate(&copy, &tone_data, NULL), RAM_ERROR_OPTIONS, "closed");
+	expect_code(ram_track_estimate(&unset, &tone_data, NULL), RAM_ERROR_OPTIONS, "RAM_TRACKER_INIT");
+	expect_code(ram_track_estimate(NULL, &tone_data, NULL), RAM_ERROR_OPTIONS, "NULL");
+	array.hop = -1;
+	expect_code(ram_track_doa(&array, &tone_data, NULL), RAM_ERROR_OPTIONS, "negative");
+	array.hop = 0;
+	const ram_result *r = ram_track_doa(&array, &tone_data, NULL);
+	ram_tracker_close(&array);
+	CHECK(r->line_count == 2 && r->lines[0]->track == 1 && r->lines[1]->track == 2);
+	ram_free(r);
+	r = ram_estimate(&tone_data, NULL);
+	CHECK(r->lines[0]->track == 0);
+	ram_free(r);
 }
 
 static void test_axes_and_sensing(void) {
@@ -231,6 +270,7 @@ int main(void) {
 	test_gaps_are_filled();
 	test_direction_and_alias();
 	test_axes_and_sensing();
+	test_tracker();
 	test_bad_data();
 	test_options();
 	test_newer_header();

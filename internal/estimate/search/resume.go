@@ -97,7 +97,7 @@ func (s *Search) movesAfter(from *Former, start []model.Line, unit float64) []mo
 		when(hadWaves, (*Search).addFamily), (*Search).findTones, (*Search).countChannels, (*Search).changeAliases,
 		when(turnedRed, (*Search).addWalks), when(stale, (*Search).fitNoise), (*Search).reviewFamilies,
 		(*Search).reviewOutliers, when(mayBeMasked, (*Search).deepen), when(hasTrend, (*Search).changeTrend),
-		when(stale, (*Search).changeSlowLines), when(stale, (*Search).onlyWalks), when(stale, (*Search).dropWalks),
+		when(stale, (*Search).changeSlowLines), when(stale, (*Search).onlyWalks), (*Search).dropWalks,
 		(*Search).reviewOnset,
 	}
 }

@@ -40,8 +40,7 @@ func (s *Search) tryChanges(ctx context.Context, starts ...start) bool {
 	f := s.record.Best
 	for _, lines := range starts {
 		next := s.Fit(ctx, lines, tuning.Loose)
-		if next == nil || next.Unresolved >= 0 ||
-			s.Penalised(f, next.Lines, next.Energy) >= s.Penalised(f, f.Lines, f.Energy) {
+		if next == nil || next.Unresolved >= 0 || !s.betters(next, f) {
 			continue
 		}
 		// A floor that moved with each small change could undo it again.
@@ -52,6 +51,15 @@ func (s *Search) tryChanges(ctx context.Context, starts ...start) bool {
 		return true
 	}
 	return false
+}
+
+// betters reports whether one fit is better than another. A long record is judged by the floor under the old one, and a
+// short one by its score, since each line there changes the variance.
+func (s *Search) betters(next, old *fit.Fit) bool {
+	if !s.Long() {
+		return s.Score(next) < s.Score(old)
+	}
+	return s.Penalised(old, next.Lines, next.Energy) < s.Penalised(old, old.Lines, old.Energy)
 }
 
 // tryTransient is tryChanges for a line that dies early or sweeps far, if the scan for those shows one.
@@ -147,8 +155,8 @@ func (s *Search) likeliestGrowth(ctx context.Context, f *fit.Fit, grown []model.
 	}
 	// The lines so far span part of any new one, so its peak understates its contribution.
 	share := max(tuning.Lenient, 0.97-2*float64(len(f.Lines))/float64(s.Samples))
-	if !s.Long() { // its peaks are not polished
-		share *= model.GridLoss
+	if !s.Long() { // its peaks are not polished, and a line that is missing raises its variance
+		share = tuning.Lenient * model.GridLoss
 	}
 	for _, peak := range s.residualPeaks(ctx, f, tuning.Choices, share) {
 		ratio := peak.Height / s.Threshold(f, s.Line(peak.At))
