@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -82,6 +83,7 @@ func (b *batch) cut(ctx context.Context, free <-chan *job, send func(*job)) erro
 			j.Start, j.values = start, b.copyFrame(j.values, frame)
 			j.perRow = reader.latest.clone()
 			send(j)
+			runtime.Gosched() // on one core, the frame is then estimated before the next one drives it from the cache
 		case <-ctx.Done():
 			return ctx.Err()
 		}

@@ -86,7 +86,7 @@ func (t *Tracker) next(ctx context.Context, frame mat.CMatrix, settings *Setting
 		return nil, err
 	}
 	e.warm.from = t.former.Moved(func(frequency float64) float64 {
-		bin := t.ruler.bins[0] / e.Rate
+		bin := t.ruler.bins[0] / t.ruler.rate
 		return bin * t.tracks.Shift(frequency/bin, t.step())
 	})
 

@@ -13,6 +13,8 @@ type ruler struct {
 	space track.Space
 	// bins has the size of a bin on each axis: a frequency, a direction's cosine, or an azimuth in turns.
 	bins track.Point
+	// rate takes the frequencies of a series' search to those of its result.
+	rate float64
 	// length is that of the first frame, in samples or snapshots.
 	length int
 	// bearings says that lines are placed by their angles, and not by their frequencies.
@@ -21,7 +23,7 @@ type ruler struct {
 
 // newRuler returns the ruler for frames like the one that had these settings and this result.
 func newRuler(s *Settings, r *Result, isArray bool, length int) *ruler {
-	u := &ruler{length: length, space: track.Space{Bins: 1}}
+	u := &ruler{length: length, rate: s.Rate, space: track.Space{Bins: 1}}
 	cells := float64(r.Length)
 	switch {
 	case isArray && isSet(s.Manifold):

@@ -68,8 +68,8 @@ func (s *Search) Leave(f *fit.Fit, a *Answer, from *Former, resumed bool, unit f
 	if p.waves != nil {
 		next.waveFrames = min(next.waveFrames+2, tuning.WaveFrames)
 	}
-	// The random part of a wide line is new in every frame, so nothing of it can be carried over.
-	next.resumable = a.Complete && !a.Stated && !AnyWide(a.Lines) && next.age < tuning.WarmFrames
+	// The random part of a wide line is new in every frame, so nothing of it can be carried over. Nor can an onset.
+	next.resumable = a.Complete && a.Onset == 0 && !a.Stated && !AnyWide(a.Lines) && next.age < tuning.WarmFrames
 	if !next.resumable {
 		return next
 	}

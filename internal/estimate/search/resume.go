@@ -17,7 +17,8 @@ import (
 //
 // It returns nil if the frame proves to be unlike the last, or if ctx ends. A new search must then Run.
 func (s *Search) Resume(ctx context.Context, from *Former, unit float64) *fit.Fit {
-	if from.assumed != s.given.assumptions() || s.given.Widths == AllWide || !from.resumable || s.onset > 0 {
+	if from.assumed != s.given.assumptions() || s.given.Widths == AllWide || !from.resumable ||
+		s.onset >= tuning.LeastSamples {
 		return nil
 	}
 	start := s.startFrom(ctx, from)
@@ -34,7 +35,7 @@ func (s *Search) Resume(ctx context.Context, from *Former, unit float64) *fit.Fi
 		h.improved = followed
 	}
 	s.loop(ctx, s.movesAfter(from, start, unit))
-	if s.err != nil || ctx.Err() != nil || s.meter.Stopped || !s.resembles(from, start, unit) {
+	if s.err != nil || ctx.Err() != nil || !s.meter.Stopped && !s.resembles(from, start, unit) {
 		return nil
 	}
 	if s.best.meetCount(ctx); quiet && s.best.Kept() == followed {
@@ -46,6 +47,12 @@ func (s *Search) Resume(ctx context.Context, from *Former, unit float64) *fit.Fi
 // startFrom makes the best hypothesis that of a former frame, fitted to this one. It returns the lines from which that
 // fit began, or nil if there is none to be had.
 func (s *Search) startFrom(ctx context.Context, from *Former) []model.Line {
+	// A tone that starts flat seems to have a brief lead-in. A real one leaves a misfit, and the frame is then unlike.
+	if s.onset > 0 {
+		s.onset = 0
+		s.begin()
+		s.start(ctx)
+	}
 	s.hasty = false
 	if from.history != nil {
 		s.given.Test.Scrutiny, s.begun.Test.Scrutiny = from.history.Excess, from.history.Excess
@@ -83,7 +90,7 @@ func (s *Search) movesAfter(from *Former, start []model.Line, unit float64) []mo
 	// Faster ones are judged by the floor, and by the noise's history.
 	stale := func(s *Search) bool {
 		h, f := s.best, s.best.Kept()
-		isSlow := func(i int) bool { return !h.Long() || h.cycles(f.Lines[i]) < 2*tuning.Skirt }
+		isSlow := func(i int) bool { return h.isSlow(f.Lines[i]) }
 		return (from.age+1)%tuning.NoiseReview == 0 || h.Process.Extra != nil ||
 			slices.ContainsFunc(s.newLines(start), isSlow) ||
 			math.Abs(s.level(f, unit)-from.level) > math.Log(tuning.NoiseRise)
@@ -114,7 +121,15 @@ func (s *Search) turnedRed(from *Former) bool {
 		return false
 	}
 	below, plainly := s.best.screen(tuning.Plain)
-	return plainly && !from.leftToFloor || below > 0
+	if from.leftToFloor { // which is too coarse only for slow lines
+		return below > 0 && s.best.isSlow(model.Line{At: model.Point{below}})
+	}
+	return plainly || below > 0
+}
+
+// isSlow reports whether only walks can follow the noise beside a line. A short record has no floor to do so.
+func (h *Hypothesis) isSlow(line model.Line) bool {
+	return !h.Long() || h.cycles(line) < 2*tuning.Skirt
 }
 
 // newLines returns the numbers of the best fit's lines that are near none of the given ones.

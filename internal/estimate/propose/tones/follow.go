@@ -16,13 +16,17 @@ func (s *Search) Follow(ctx context.Context) bool {
 	var grown []model.Line
 	for range tuning.FollowSteps {
 		f := s.record.Best
-		if f.Exact || s.Coherent() {
+		if f.Exact || s.Coherent() || s.Costly() {
 			return false
 		}
 		if lines := s.asScored(f); !slices.Equal(lines, f.Lines) && s.tryChanges(ctx, lines) {
 			continue
 		}
-		if s.tryChanges(ctx, s.doubts(f)...) {
+		doubts := s.doubts(f)
+		if len(doubts) > tuning.FollowSteps { // Improve tries each on its own group, which then costs less
+			return false
+		}
+		if s.tryChanges(ctx, doubts...) {
 			continue
 		}
 		starts, promise := s.likeliestGrowth(ctx, f, grown)
