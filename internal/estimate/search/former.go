@@ -32,6 +32,9 @@ type Former struct {
 	// age counts the frames since one was searched whole. resumable says that the next need not be.
 	age       int
 	resumable bool
+	// unlike counts the frames that proved unlike the last since one was like it, and wait those that are now searched
+	// whole without a try.
+	unlike, wait int
 }
 
 // assumptions are what two problems must share for the hypothesis of one to be a hypothesis of the other.
@@ -65,11 +68,15 @@ func (s *Search) Leave(f *fit.Fit, a *Answer, from *Former, resumed bool, unit f
 	if from != nil {
 		next.history, next.waveFrames = from.history, max(0, from.waveFrames-1)
 	}
+	if from != nil && !resumed {
+		next.unlike, next.wait = from.backOff()
+	}
 	if p.waves != nil {
 		next.waveFrames = min(next.waveFrames+2, tuning.WaveFrames)
 	}
 	// The random part of a wide line is new in every frame, so nothing of it can be carried over. Nor can an onset.
-	next.resumable = a.Complete && a.Onset == 0 && !a.Stated && !AnyWide(a.Lines) && next.age < tuning.WarmFrames
+	next.resumable = a.Complete && a.Onset == 0 && !a.Stated && !AnyWide(a.Lines) && next.age < tuning.WarmFrames &&
+		next.wait == 0
 	if !next.resumable {
 		return next
 	}
@@ -93,6 +100,15 @@ func (s *Search) Leave(f *fit.Fit, a *Answer, from *Former, resumed bool, unit f
 		next.process.Walks, next.leftToFloor = nil, true
 	}
 	return next
+}
+
+// backOff returns the counts for a frame that was searched whole after this one. A try that fails adds to the cost of
+// that search, so the wait doubles with each.
+func (from *Former) backOff() (unlike, wait int) {
+	if !from.resumable {
+		return from.unlike, max(0, from.wait-1)
+	}
+	return min(from.unlike+1, tuning.BackOffs), 1<<from.unlike - 1
 }
 
 // withoutSlightParams returns a line of a fit without a decay or a drift that removes less than the noise holds. Those

@@ -33,15 +33,27 @@ func (s *Search) Resume(ctx context.Context, from *Former, unit float64) *fit.Fi
 	followed := h.Kept()
 	if quiet || h.Lines > 0 {
 		h.improved = followed
+	} else {
+		// The other moves are costly where the tones are far from right, so an unlike frame is given up before them.
+		s.loop(ctx, []move{(*Search).findTones, (*Search).reviewOutliers})
+		if !s.mayGoOn(ctx, from, start, unit) {
+			return nil
+		}
 	}
 	s.loop(ctx, s.movesAfter(from, start, unit))
-	if s.err != nil || ctx.Err() != nil || !s.meter.Stopped && !s.resembles(from, start, unit) {
+	if !s.mayGoOn(ctx, from, start, unit) {
 		return nil
 	}
 	if s.best.meetCount(ctx); quiet && s.best.Kept() == followed {
 		return h.Best()
 	}
 	return s.best.Finish(ctx)
+}
+
+// mayGoOn reports whether a resumed search may stand so far. One that has spent its budget does, since a whole search
+// would spend another. One that has paused has peaks that are better settled in bands, which is the work of Run.
+func (s *Search) mayGoOn(ctx context.Context, from *Former, start []model.Line, unit float64) bool {
+	return s.err == nil && ctx.Err() == nil && !s.best.Paused && (s.meter.Stopped || s.resembles(from, start, unit))
 }
 
 // startFrom makes the best hypothesis that of a former frame, fitted to this one. It returns the lines from which that
@@ -53,7 +65,6 @@ func (s *Search) startFrom(ctx context.Context, from *Former) []model.Line {
 		s.begin()
 		s.start(ctx)
 	}
-	s.hasty = false
 	if from.history != nil {
 		s.given.Test.Scrutiny, s.begun.Test.Scrutiny = from.history.Excess, from.history.Excess
 		s.kept.Test.Scrutiny, s.best.Scrutiny = from.history.Excess, from.history.Excess

@@ -21,6 +21,8 @@ const (
 	// WarmFrames is the most frames in a row that start from the last. The next is searched whole, which finds what has
 	// crept in, such as a family or a faint wide line. That can cost as much as fifty frames. Budget.
 	WarmFrames = 255
+	// BackOffs is how often the wait doubles while frame after frame proves unlike the last, up to 15 frames. Budget.
+	BackOffs = 4
 	// WaveFrames is the most frames in which a wave is still sought once it has failed. Budget.
 	WaveFrames = 16
 	// UnsettledShare is the share of the variance from which a peak that tones do not settle has its frame searched
