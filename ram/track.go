@@ -93,7 +93,8 @@ func (t *Tracker) next(ctx context.Context, frame mat.CMatrix, settings *Setting
 	parallel.Enter()
 	defer parallel.Leave()
 	result, err := e.analyse(ctx, frame)
-	if err = badData(err); errors.Is(err, ErrSettings) {
+	err = badData(err)
+	if errors.Is(err, ErrSettings) {
 		return nil, err
 	}
 	t.former = cmp.Or(e.warm.left, t.former)

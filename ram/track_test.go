@@ -99,7 +99,8 @@ func TestFramesLikeTheLastStartFromItUnderAnySettings(t *testing.T) {
 		var tracker ram.Tracker
 		rng, whole := simulate.NewRand(2), 0
 		for frame := range 8 {
-			series := simulate.NewSeries(length, true, 1, simulate.Tone{Frequency: 0.11, Amplitude: 3, Phase: float64(frame)},
+			series := simulate.NewSeries(length, true, 1,
+				simulate.Tone{Frequency: 0.11, Amplitude: 3, Phase: float64(frame)},
 				simulate.Tone{Frequency: 0.29, Amplitude: 2})
 			if settings.Times != nil {
 				series.Times = times
@@ -295,7 +296,8 @@ func TestLinesOnSeveralAxesAreTracked(t *testing.T) {
 				values[cell] += cmplx.Rect(1, 2*math.Pi*(f[0]*float64(cell/8)+f[1]*float64(cell%8)))
 			}
 		}
-		r, err := tracker.Estimate(t.Context(), mat.NewCDense(len(values), 1, values), &ram.Settings{Shape: []int{16, 8}})
+		data := mat.NewCDense(len(values), 1, values)
+		r, err := tracker.Estimate(t.Context(), data, &ram.Settings{Shape: []int{16, 8}})
 		if err != nil || trackAt(r, places[0][0], 0.002) != 1 || trackAt(r, places[1][0], 0.002) != 2 {
 			t.Fatalf("frame %d: got %+v and the error %v", frame, r, err)
 		}

@@ -33,7 +33,8 @@ const ram_result *ram_estimate(const ram_matrix *data, const ram_options *option
 
 const ram_result *ram_doa(const ram_matrix *data, const ram_options *options) { return run(data, options, 1); }
 
-static const ram_result *track(ram_tracker *tracker, const ram_matrix *frame, const ram_options *options, int is_array) {
+static const ram_result *track(ram_tracker *tracker, const ram_matrix *frame, const ram_options *options,
+	int is_array) {
 	if (forked) return &forked_result;
 	const ram_result *result = gridlessTrack(tracker, (ram_matrix *)frame, (ram_options *)options, is_array);
 	return result ? result : &memory_result;

@@ -20,7 +20,8 @@ func (v Voice) Sounds(frame int) bool {
 	return frame >= v.Birth && (v.Death == 0 || frame < v.Death) && (frame < v.Fade[0] || frame >= v.Fade[1])
 }
 
-// Stream is one channel that is cut into frames with no overlap, and its truth. Its noise has innovations of deviation 1.
+// Stream is one channel that is cut into frames with no overlap, and its truth. Its noise has innovations of
+// deviation 1.
 type Stream struct {
 	Length, Frames int
 	Real           bool
@@ -65,7 +66,8 @@ func (s *Stream) Frequency(voice, frame int) float64 {
 func (s *Stream) gliding(rng *rand.Rand, amplitude, frequency, frame, bins float64) Tone {
 	length := float64(s.Length)
 	return Tone{
-		Frequency: frequency - bins*frame/length, Drift: bins / (length * length), Amplitude: amplitude, Phase: phase(rng),
+		Frequency: frequency - bins*frame/length, Drift: bins / (length * length),
+		Amplitude: amplitude, Phase: phase(rng),
 	}
 }
 

@@ -53,7 +53,9 @@ func (f *followed) add(s *simulate.Stream, frame int, lines []ram.Line) {
 			continue
 		}
 		f.sounding++
-		distance := func(l ram.Line) float64 { return math.Abs(l.MeanFrequency-s.Frequency(v, frame)) * float64(s.Length) }
+		distance := func(l ram.Line) float64 {
+			return math.Abs(l.MeanFrequency-s.Frequency(v, frame)) * float64(s.Length)
+		}
 		slices.SortFunc(lines, func(a, b ram.Line) int { return cmp.Compare(distance(a), distance(b)) })
 		if len(lines) > 0 && distance(lines[0]) < 0.5 {
 			f.numbers[v][frame], f.errors[v][frame], lines = lines[0].Track, distance(lines[0]), lines[1:]
@@ -63,8 +65,8 @@ func (f *followed) add(s *simulate.Stream, frame int, lines []ram.Line) {
 	f.spurious += float64(len(lines))
 }
 
-// keepsNumber reports whether a voice has the same track in the first frame that lists it and in the last, and those are
-// on either side of a frame.
+// keepsNumber reports whether a voice has the same track in the first frame that lists it and in the last, and those
+// are on either side of a frame.
 func (f *followed) keepsNumber(voice, frame int) bool {
 	listed := func(numbers []int) []int {
 		return slices.DeleteFunc(slices.Clone(numbers), func(n int) bool { return n < 0 })
@@ -83,7 +85,8 @@ func (s Sweep) checkTracking(ctx context.Context, table *report.Table) error {
 	// A draw has two dozen frames, so fewer draws serve.
 	s.Runs = max(1, s.Runs/5)
 	for _, kind := range []streamKind{
-		{64, false, ""}, {400, true, ""}, {128, true, simulate.Red}, {400, true, simulate.Red}, {256, false, simulate.Pink},
+		{64, false, ""}, {400, true, ""},
+		{128, true, simulate.Red}, {400, true, simulate.Red}, {256, false, simulate.Pink},
 	} {
 		if err := cmp.Or(s.checkChanging(ctx, table, kind), s.checkSilence(ctx, table, kind)); err != nil {
 			return err

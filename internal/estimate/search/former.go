@@ -96,7 +96,8 @@ func (s *Search) Leave(f *fit.Fit, a *Answer, from *Former, resumed bool, unit f
 			next.lines = append(next.lines, h.withoutSlightParams(f, i))
 		}
 	}
-	if next.leftToFloor = resumed && from.leftToFloor; h.floorSuffices(f) {
+	next.leftToFloor = resumed && from.leftToFloor
+	if h.floorSuffices(f) {
 		next.process.Walks, next.leftToFloor = nil, true
 	}
 	return next

@@ -44,7 +44,9 @@ func (s *Search) Resume(ctx context.Context, from *Former, unit float64) *fit.Fi
 	if !s.mayGoOn(ctx, from, start, unit) {
 		return nil
 	}
-	if s.best.meetCount(ctx); quiet && s.best.Kept() == followed {
+	s.best.meetCount(ctx)
+	// A fit that Follow settled is within a fifth of a standard error of its optimum.
+	if quiet && s.best.Kept() == followed {
 		return h.Best()
 	}
 	return s.best.Finish(ctx)
@@ -84,7 +86,8 @@ func (s *Search) startFrom(ctx context.Context, from *Former) []model.Line {
 	h := s.best
 	lines := append([]model.Line{}, s.rest.held...)
 	for _, line := range from.lines {
-		if line.At = h.Move(line.At, model.Point{}); !h.onHarmonic(line.At) {
+		line.At = h.Move(line.At, model.Point{})
+		if !h.onHarmonic(line.At) {
 			lines = append(lines, line)
 		}
 	}
@@ -132,7 +135,7 @@ func (s *Search) turnedRed(from *Former) bool {
 		return false
 	}
 	below, plainly := s.best.screen(tuning.Plain)
-	if from.leftToFloor { // which is too coarse only for slow lines
+	if from.leftToFloor { // the floor is too coarse only for slow lines
 		return below > 0 && s.best.isSlow(model.Line{At: model.Point{below}})
 	}
 	return plainly || below > 0

@@ -8,9 +8,9 @@ import (
 // assign gives each row of a matrix of finite costs a column of its own, so that their sum is least. There must be as
 // many columns as rows, or more.
 //
-// The rows join one at a time, each along the cheapest chain of exchanges that ends in a free column. Prices on the rows
-// and the columns keep every cost in that search from being negative. This is the shortest augmenting path method, as in
-// D. Crouse, IEEE Trans. Aerospace and Electronic Systems 52(4), 2016.
+// The rows join one at a time, each along the cheapest chain of exchanges that ends in a free column. Prices on the
+// rows and the columns keep every cost in that search from being negative. This is the shortest augmenting path method,
+// as in D. Crouse, IEEE Trans. Aerospace and Electronic Systems 52(4), 2016.
 func assign(costs [][]float64, columns int) (columnOf []int) {
 	columnOf = make([]int, len(costs))
 	rowOf := slices.Repeat([]int{-1}, columns)

@@ -39,8 +39,8 @@ const (
 	births = 0.1
 	// levelScatter is the change of level, in decibels, from which a line seems to be another. Convention.
 	levelScatter = 6
-	// leastStderr keeps a line that is known exactly, such as an offset, from having an infinite density. Derived: it is
-	// the least agility.
+	// leastStderr keeps a line that is known exactly, such as an offset, from having an infinite density. Derived: it
+	// is the least agility.
 	leastStderr = 1e-3
 	// crowdedStderr is what a line's place may be off by while another is within a bin, whatever its standard error:
 	// the two may then be fitted as one, or as steady when they drift. Trial.
@@ -112,7 +112,9 @@ func (s *Set) Number(space Space, lines []Observation, fade int) []int {
 			s.miss(t, lines)
 		}
 	}
-	s.tracks = slices.DeleteFunc(s.tracks, func(t *track) bool { return t.missed > fade && !slices.Contains(owners, t) })
+	s.tracks = slices.DeleteFunc(s.tracks, func(t *track) bool {
+		return t.missed > fade && !slices.Contains(owners, t)
+	})
 	numbers := make([]int, len(lines))
 	for i, t := range owners {
 		if t == nil {

@@ -152,7 +152,9 @@ def call(
         function = library.ram_doa if name == "doa" else library.ram_estimate
         address = function(_arrays.pack(array), packed)
     else:
-        function = library.ram_track_doa if name == "doa" else library.ram_track_estimate
+        function = (
+            library.ram_track_doa if name == "doa" else library.ram_track_estimate
+        )
         address = function(ctypes.byref(tracker), _arrays.pack(array), packed)
     try:
         return decode(address, array.ndim == 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, NoReturn, Self
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +12,7 @@ from ._calls import interruptible
 from ._result import Result
 
 if TYPE_CHECKING:
-    from typing_extensions import Self, Unpack
+    from typing_extensions import Unpack
 
 
 def new_state(hop: int | None, fade: int | None) -> _library.TrackerState:

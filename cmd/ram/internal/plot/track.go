@@ -154,7 +154,8 @@ func (t *Track) Figure(labels Labels) *Figure {
 	all, near := emptySpan, emptySpan
 	var stderrs []float64
 	for _, p := range t.points {
-		if all = all.with(p.value); p.strongest {
+		all = all.with(p.value)
+		if p.strongest {
 			near, stderrs = near.with(p.value), append(stderrs, p.stderr)
 		}
 	}

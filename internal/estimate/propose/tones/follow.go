@@ -81,7 +81,8 @@ func (s *Search) asScored(f *fit.Fit) start {
 		if line.Held || s.hasNeighbour(f, i) {
 			continue
 		}
-		if lines[i] = s.withScoredParams(f, i); lines[i].Free&^line.Free != 0 {
+		lines[i] = s.withScoredParams(f, i)
+		if lines[i].Free&^line.Free != 0 {
 			misfit += slices.Max(f.Gains[i][:])
 		}
 		if s.Lines == 0 && s.Contributions(f)[i] < s.Threshold(f, lines[i]) {
