@@ -66,8 +66,9 @@ func TestCSVAgreesWithJSON(t *testing.T) {
 	for k, line := range lines {
 		for j, name := range rows[0] {
 			value, present := line[name]
-			// A distant point source has no width or distance, and has every other field.
-			noWidth := (name == "width" || strings.HasPrefix(name, "distance")) && present && rows[k+1][j] == ""
+			// A distant point source has no width or distance, nor here a track, and has every other field.
+			lacked := name == "width" || name == "track" || strings.HasPrefix(name, "distance")
+			noWidth := lacked && present && rows[k+1][j] == ""
 			if want, isNumber := value.(float64); isNumber &&
 				rows[k+1][j] != strconv.FormatFloat(want, 'g', -1, 64) || value == nil && !noWidth {
 				t.Errorf("line %d: %s is %q in CSV and %v in JSON", k, name, rows[k+1][j], line[name])

@@ -74,8 +74,8 @@ func TestJSONOfAWideLineWithCandidatesAndAnOnset(t *testing.T) {
 
 func TestCSVOfAWideLine(t *testing.T) {
 	mentions(t, (&request{csv: true}).newReporter(inHertz).whole(struck()),
-		",certified,kind,mean_frequency,width,share,false_alarm,family,harmonic\n",
-		",true,steady,50,,0.25,1e-09,,\n", ",false,wide,120,7.5,0.25,1e-09,,\n")
+		",certified,kind,mean_frequency,width,share,false_alarm,family,harmonic,track\n",
+		",true,steady,50,,0.25,1e-09,,,\n", ",false,wide,120,7.5,0.25,1e-09,,,\n")
 }
 
 func TestOnsetCountsTheFilesRows(t *testing.T) {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from typing import TYPE_CHECKING, NoReturn, Self
+from typing import TYPE_CHECKING, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +12,8 @@ from ._calls import interruptible
 from ._result import Result
 
 if TYPE_CHECKING:
+    from typing import Self
+
     from typing_extensions import Unpack
 
 
