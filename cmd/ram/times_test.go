@@ -49,7 +49,9 @@ func TestPlanets(t *testing.T) {
 	near(t, report(t, "estimate", outside(t, "measured/51peg.rv")).periodic().strongest(1).frequencies(), 5e-5, 1/4.231)
 	args := []string{"estimate", outside(t, "measured/hd164922.txt"), "--columns", "mnvel", "--group", "tel"}
 	// In the default band, a daily alias of the faintest planet fits a little better, and must be warned of.
-	mentions(t, expect(t, 0, args...).messages, "near aliases", "1.02671 at 0.0239")
+	mentions(t, expect(t, 0, args...).messages, "near aliases", " at 0.0239")
+	const siderealDay = 0.99727
+	among(t, report(t, args...).frequencies(), 5e-5, 1/siderealDay+1/41.763)
 	got := report(t, append(args, "--band", "0:0.5")...)
 	for _, period := range []float64{12.458, 41.763, 75.74, 1207} {
 		among(t, got.frequencies(), 0.02/period, 1/period)

@@ -69,10 +69,11 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		}
 		reuseFisher = longest < tuning.TinyStep && !reuseFisher
 		copy(lines, w.trial)
-		// Near an optimum that suits the data, each step removes a small part of what the last one did.
+		// Near an optimum that suits the data each step removes far less than the last one did, and near a saddle more.
 		fall := energy - w.energy
-		crawls := fall > lastFall/10 && fall < effort.Crawl*energy
-		if lastFall = fall; crawls || w.gram.Approximate && fall < effort.Gain*energy/freedom { // its promises may be empty
+		crawls := fall > lastFall/10 && fall < min(lastFall, effort.Crawl*energy)
+		emptyPromise := w.gram.Approximate && fall < effort.Gain*energy/freedom
+		if lastFall = fall; crawls || emptyPromise {
 			limit = step
 		}
 		if w.energy < energy/2 { // the residual is collapsing, so see it through

@@ -200,9 +200,12 @@ func (s *Search) changeTrend(ctx context.Context) bool {
 	s.trendTried = state
 	var rival *Hypothesis
 	// A trend may leave white noise, where a walk that is fitted beside it would hide what it gains.
-	for degree := 1; degree <= tuning.MaxDegree && h.Process.Walks != nil && s.white != nil &&
-		s.white.fewSlowLines() && !h.Costly(); degree++ {
+	// A lower degree leaves no less, so it is tried only while the terms that it saves could make up for that.
+	for degree := tuning.MaxDegree; degree > 0 && h.Process.Walks != nil && !h.Costly(); degree-- {
 		rival = rival.orBetter(s.try(ctx, noise.Process{Extra: h.Process.Extra}, degree, fast))
+		if rival == nil || rival.score() > h.score()+float64(degree)*h.TermPrice(h.Kept(), 0) {
+			break
+		}
 	}
 	if s.offer(rival) {
 		return true
@@ -292,13 +295,6 @@ func (s *Search) changeSlowLine(ctx context.Context) bool {
 // cycles returns how often a line turns in the record.
 func (h *Hypothesis) cycles(line model.Line) float64 {
 	return h.Apart(model.Point{line.At[model.Frequency]}, model.Point{})
-}
-
-// fewSlowLines reports whether a polynomial has enough terms to stand in for the lines that turn a few times at most.
-func (h *Hypothesis) fewSlowLines() bool {
-	return !slices.ContainsFunc(h.Kept().Lines, func(line model.Line) bool {
-		return h.cycles(line) > tuning.MaxDegree/2 && h.cycles(line) < tuning.MaxDegree
-	})
 }
 
 // alarmBesideWalks returns the false-alarm rate of a slow line against the noise that would be fitted without

@@ -196,9 +196,10 @@ func (h *Hypothesis) improve(ctx context.Context) {
 			least /= tuning.Scrutiny
 		}
 		h.Until = h.After(least + tuning.HastyShare*tuning.LeastWork*float64(len(h.Raw)))
+		h.Patience = h.Until - h.Spent()
 	}
 	if h.search.sketchy {
-		h.Until = math.SmallestNonzeroFloat64
+		h.Until, h.Patience = math.SmallestNonzeroFloat64, 0
 	}
 	if !passes {
 		h.Improve(ctx)

@@ -54,7 +54,7 @@ type Effort struct {
 // and misranks close pairs, which converge slowly. Trial; Tight leaves a thousandth of a standard error.
 var (
 	Rough = Effort{8, 0.3, 1e-3}
-	Loose = Effort{20, 0.05, 2e-4}
+	Loose = Effort{20, 0.05, 5e-5}
 	Tight = Effort{100, 1e-6, 0}
 )
 

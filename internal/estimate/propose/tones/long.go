@@ -23,6 +23,10 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		if s.Watch != nil {
 			s.Watch(next)
 		}
+		// Tones that make the residual collapse suit the data, so the search earns as long again before it pauses.
+		if s.Until > 0 && next.Energy < f.Energy*tuning.ExplainedShare {
+			s.Until = s.Spent() + s.Patience
+		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
 		if added > many && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
 			f, pruned = next, false

@@ -33,9 +33,9 @@ type Search struct {
 	// Range is the least share of the strongest line's energy that a peak must promise.
 	Range float64
 	// Until, if positive, is the work Spent at which Improve pauses, once a long record has all its lone tones. Paused
-	// then says that it did.
-	Until  float64
-	Paused bool
+	// then says that it did. Patience is the work that it was allowed up to there.
+	Until, Patience float64
+	Paused          bool
 	// Lasting says that no line is sought that dies early in the record.
 	Lasting bool
 
