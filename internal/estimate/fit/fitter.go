@@ -71,7 +71,8 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		copy(lines, w.trial)
 		// Near an optimum that suits the data each step removes far less than the last one did, and near a saddle more.
 		fall := energy - w.energy
-		crawls := fall > lastFall/10 && fall < min(lastFall, effort.Crawl*energy)
+		crawls := fall > lastFall/10 && fall < min(lastFall, effort.Crawl*energy) ||
+			effort.Crawl > 0 && w.merging() && fall < tuning.MergingCrawl*energy
 		emptyPromise := w.gram.Approximate && fall < effort.Gain*energy/freedom
 		if lastFall = fall; crawls || emptyPromise {
 			limit = step
@@ -81,6 +82,13 @@ func (d *Data) FitTo(ctx context.Context, y []complex128, start []model.Line, ef
 		}
 	}
 	return w.finish(lines)
+}
+
+// merging reports whether some lines are running into each other. Their path then hangs on the last digits of the data.
+func (w *fitter) merging() (merging bool) {
+	const share = math.Pi * math.Pi * tuning.CancellingGap * tuning.CancellingGap / 3 // of two lines so far apart
+	w.parts(func(part *fitter, _ []int) { merging = merging || part.independence < share })
+	return merging
 }
 
 // crowding returns the factor by which a large fit may leave more to be removed, since its lines share that.

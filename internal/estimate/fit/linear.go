@@ -25,6 +25,8 @@ type fitter struct {
 	factor               []complex128  // of AᴴA
 	amplitudes, residual []complex128
 	energy               float64
+	// independence is the least share of an atom's energy that lies outside the span of those before it.
+	independence float64
 
 	// unknowns lists the parameters that the system solves for, and unknownOf has the one that each slope serves.
 	system    newton.System
@@ -114,12 +116,12 @@ func (w *fitter) factorGram() bool {
 	if w.chargeProducts((k + 200) * k * k / 6); !dense.Cholesky(w.factor, k) {
 		return false
 	}
+	w.independence = 1
 	for i := range k {
-		if pivot := real(w.factor[i*k+i]); pivot*pivot < tuning.LeastPivot*w.atomEnergy(i) {
-			return false
-		}
+		pivot := real(w.factor[i*k+i])
+		w.independence = min(w.independence, pivot*pivot/w.atomEnergy(i))
 	}
-	return true
+	return w.independence >= tuning.LeastPivot
 }
 
 // iterate finishes the amplitudes by conjugate gradients, with the approximate Gram matrix as their preconditioner.

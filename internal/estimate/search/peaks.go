@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/propose/survey"
@@ -86,19 +88,43 @@ func (s *Search) unsettled() []survey.Peak {
 		outlines = append(outlines, p.tone(f, i))
 	}
 	peaks := s.survey(add(p.sum(outlines, nil), 1, h.residual(f)))
-	bin := 1 / h.Aperture[model.Frequency]
-	for i := 0; i < len(suspects) && p.Widths == AllWide; i++ {
-		at := f.Lines[suspects[i]].At[model.Frequency]
-		if !slices.ContainsFunc(peaks, func(peak survey.Peak) bool { return s.near(peak, at) }) {
-			peaks = append(peaks, survey.Peak{Frequency: at, Width: bin, Low: at - bin, High: at + bin,
-				Power: f.Strength(suspects[i])})
-		}
+	// The survey takes the aliases of gaps or uneven times for noise, and they can hide a peak from it.
+	if p.Widths == AllWide {
+		peaks = s.withOutlined(peaks, suspects, 0, 1)
+	} else if h.Fill < 1 {
+		peaks = s.withOutlined(peaks, suspects, tuning.Skirt/2, tuning.LeastRun)
 	}
 	return slices.DeleteFunc(peaks, func(peak survey.Peak) bool {
 		return slices.ContainsFunc(s.refused, func(old survey.Peak) bool {
 			return s.near(old, peak.Frequency) && peak.Power < tuning.Retry*old.Power
 		})
 	})
+}
+
+// withOutlined adds a peak for each group of at least so many of the best fit's tones, at most so many bins apart, whose
+// middle is in no peak so far.
+func (s *Search) withOutlined(peaks []survey.Peak, tones []int, gap float64, least int) []survey.Peak {
+	f, bin := s.best.Kept(), 1/s.best.Aperture[model.Frequency]
+	place := func(n int) float64 { return f.Lines[tones[n]].At[model.Frequency] }
+	for order := fit.Ranked(len(tones), func(n int) float64 { return -place(n) }); len(order) > 0; {
+		count := 1
+		for count < len(order) && place(order[count])-place(order[count-1]) < gap*bin {
+			count++
+		}
+		var places, powers []float64
+		for _, n := range order[:count] {
+			places, powers = append(places, place(n)), append(powers, f.Strength(tones[n]))
+		}
+		centre, spread := stat.PopMeanStdDev(places, powers)
+		if order = order[count:]; count >= least &&
+			!slices.ContainsFunc(peaks, func(peak survey.Peak) bool { return s.near(peak, centre) }) {
+			peaks = append(peaks, survey.Peak{
+				Frequency: centre, Width: max(bin, spread), Low: places[0] - bin, High: places[count-1] + bin,
+				Power: floats.Sum(powers),
+			})
+		}
+	}
+	return peaks
 }
 
 // settled reports whether a fit has no suspects, and leaves white noise, which has no peaks.

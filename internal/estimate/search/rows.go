@@ -128,6 +128,10 @@ func (h *Hypothesis) samplingOf(other *Problem) noise.Sampling {
 	return s
 }
 
+// findOnset is reviewOnset for a record that has none so far. It comes early, since the other moves would spell out an
+// attack with ever more lines.
+func (s *Search) findOnset(ctx context.Context) bool { return s.onset == 0 && s.reviewOnset(ctx) }
+
 // reviewOnset moves a guessed onset past any lines that die faster than the signal rose, which are part of its attack.
 // If there are none it moves it back, for as long as the fit holds there too. A periodic wave that began with a flat
 // part so loses its onset altogether.

@@ -116,9 +116,9 @@ type move func(*Search, context.Context) bool
 func (s *Search) Run(ctx context.Context) (*fit.Fit, error) {
 	moves := []move{
 		(*Search).addFamily, (*Search).findTones, (*Search).countChannels, (*Search).changeAliases,
-		(*Search).addFamily, (*Search).divideWork, (*Search).addWalks, (*Search).fitNoise, (*Search).reviewFamilies,
-		(*Search).reviewOutliers, (*Search).deepen, (*Search).changeTrend, (*Search).changeSlowLines,
-		(*Search).onlyWalks, (*Search).dropWalks, (*Search).widen, (*Search).reviewOnset,
+		(*Search).addFamily, (*Search).divideWork, (*Search).findOnset, (*Search).addWalks, (*Search).fitNoise,
+		(*Search).reviewFamilies, (*Search).reviewOutliers, (*Search).deepen, (*Search).changeTrend,
+		(*Search).changeSlowLines, (*Search).onlyWalks, (*Search).dropWalks, (*Search).widen, (*Search).reviewOnset,
 	}
 	s.surveyForDraft()
 	s.startWithWave(ctx)

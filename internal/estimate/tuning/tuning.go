@@ -58,6 +58,10 @@ var (
 	Tight = Effort{100, 1e-6, 0}
 )
 
+// MergingCrawl replaces Crawl while two lines are within CancellingGap. Higher gives up sooner on a pair that only
+// describes one unsteady line, and leaves more of a true one to the last fit. Trial.
+const MergingCrawl = 0.01
+
 // Close lines.
 const (
 	// Resolved is the number of standard errors that a line's amplitude, and its distance from its neighbour, must
