@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
@@ -14,7 +15,7 @@ import (
 // the clear peaks at once, tries changes to each group of close lines on its own, and prunes.
 func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 	const many = 32
-	pruned := true
+	pruned, began := true, s.Spent()
 	for round := 0; round < tuning.LongRounds && !f.Exact && ctx.Err() == nil; round++ {
 		next, added := s.extend(ctx, f)
 		if next == nil {
@@ -23,9 +24,12 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		if s.Watch != nil {
 			s.Watch(next)
 		}
-		// Tones that make the residual collapse suit the data, so the search earns as long again before it pauses.
-		if s.Until > 0 && next.Energy < f.Energy*tuning.ExplainedShare {
-			s.Until = s.Spent() + s.Patience
+		// Tones suit the data if they make the residual collapse, or if many of them stand alone. The search then earns
+		// as long again as it has taken, before it pauses.
+		if s.Patience > 0 && (next.Energy < f.Energy*tuning.ExplainedShare ||
+			s.loneLines(next) >= s.loneLines(f)+tuning.MostModes) {
+			s.Patience = max(s.Patience, s.Spent()-began)
+			s.Until, s.Paused = s.Spent()+s.Patience, false
 		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
 		if added > many && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
@@ -130,6 +134,18 @@ func (s *Search) lone(line model.Line, others []model.Line) bool {
 	return !slices.ContainsFunc(others, func(other model.Line) bool {
 		return s.Apart(model.Point{line.At[model.Frequency]}, model.Point{other.At[model.Frequency]}) < tuning.Skirt
 	})
+}
+
+// loneLines returns the number of a series' lines that are too far from the others to be part of any.
+func (s *Search) loneLines(f *fit.Fit) (count int) {
+	order := fit.Ranked(len(f.Lines), func(i int) float64 { return f.Lines[i].At[model.Frequency] })
+	for n, i := range order {
+		neighbours := slices.Concat(order[max(0, n-1):n], order[n+1:min(n+2, len(order))])
+		if s.lone(f.Lines[i], vec.Pick(f.Lines, neighbours)) {
+			count++
+		}
+	}
+	return count
 }
 
 func (s *Search) lowestThreshold(f *fit.Fit) float64 {

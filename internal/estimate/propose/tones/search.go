@@ -33,7 +33,7 @@ type Search struct {
 	// Range is the least share of the strongest line's energy that a peak must promise.
 	Range float64
 	// Until, if positive, is the work Spent at which Improve pauses, once a long record has all its lone tones. Paused
-	// then says that it did. Patience is the work that it was allowed up to there.
+	// then says that it did. Patience, if positive, is the least by which tones that suit the data put that off.
 	Until, Patience float64
 	Paused          bool
 	// Lasting says that no line is sought that dies early in the record.
