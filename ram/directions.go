@@ -13,6 +13,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
+	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
 	"github.com/gridless-dsp/gridless/internal/model/array"
 )
@@ -79,8 +80,8 @@ func (t *task) preferBroadside(f *fit.Fit) {
 	basis := t.sensors.Basis(nil)
 	for i, line := range f.Lines {
 		for _, lobe := range t.sensors.Lobes(line.At, exactAlias) {
-			if offset(lobe.At) < offset(f.Lines[i].At) {
-				f.Lines[i].At = lobe.At
+			if offset(lobe.At) < offset(f.Lines[i].At) && line.At[array.Curvature] == 0 {
+				copy(f.Lines[i].At[:array.Curvature], lobe.At[:])
 			}
 		}
 		if f.Lines[i] == line {
@@ -167,6 +168,21 @@ func atSensors(s search.Signal, g *array.Geometry, positions [][]float64) []comp
 		}
 	}
 	return values
+}
+
+// onRow returns the sources of a row on a grid as those of sensors with positions, and the positions of all its points.
+func (e *estimator) onRow(s search.Signal) (search.Signal, *array.Geometry, [][]float64) {
+	positions := make([][]float64, e.length)
+	for i := range positions {
+		positions[i] = []float64{float64(i) * e.Spacing}
+	}
+	s.Tones = slices.Clone(s.Tones)
+	for i, source := range s.Tones {
+		s.Tones[i] = source.From(0)
+		s.Tones[i].At[0] /= e.Spacing
+	}
+	g, _ := array.New(vec.Pick(positions, e.indices)) // they are distinct and finite
+	return s, g, positions
 }
 
 // warnAboutMirrors explains what real snapshots do to the narrowband model.

@@ -150,7 +150,9 @@ func TestAwkwardDataGivesFiniteLinesOrAnError(t *testing.T) {
 			}
 			sum := result.ResidualNorm + result.NoiseStd
 			for _, line := range result.Lines {
-				sum += line.Frequency + line.Amplitude + line.Phase
+				if sum += line.Frequency + line.Amplitude; line.Kind != ram.WideLine { // a wide line has no phase
+					sum += line.Phase
+				}
 			}
 			for _, v := range result.Signal.RawCMatrix().Data {
 				sum += cmplx.Abs(v)

@@ -1,17 +1,17 @@
 package ram
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
+	"github.com/gridless-dsp/gridless/internal/estimate/covariance"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/estimate/propose/tones"
 	"github.com/gridless-dsp/gridless/internal/estimate/tuning"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/array"
 	"github.com/gridless-dsp/gridless/solver"
 	"github.com/gridless-dsp/gridless/solver/sliding"
 )
@@ -88,28 +88,6 @@ func (t *task) restartIfCrowded(ctx context.Context, s *tones.Search) {
 	}
 }
 
-// refineArray runs the method Refined at an array with several snapshots, or with positions.
-func (t *task) refineArray(ctx context.Context) (*fit.Fit, error) {
-	if f := t.refineSky(ctx); f != nil {
-		return f, nil
-	}
-	s, array := t.choose(ctx)
-	if array != nil {
-		return t.refineImperfect(ctx, array)
-	}
-	if err := t.Check(ctx, t.atoms, s, s); err != nil {
-		return nil, err
-	}
-	f := s.Finish(ctx)
-	// Many snapshots at a sparse array may be explained better by more sources than least squares can hold.
-	f = cmp.Or(t.fitSources(ctx, t.data, f), f)
-	if !t.Noise.known {
-		t.noiseStd = f.NoiseStd
-	}
-	t.rippled = f.Stated == nil && len(f.Lines) > 1 && t.data.Dispersion(f) > tuning.VeryDispersed
-	return f, nil
-}
-
 // steadyData returns a series' data with the plain model of steady lines, if its covariance might be fitted in place
 // of its samples, or nil.
 func (t *task) steadyData() *fit.Data {
@@ -122,26 +100,24 @@ func (t *task) steadyData() *fit.Data {
 	return fit.NewData(fit.Samples{Model: p.Model, Values: p.Values, Snapshots: p.Snapshots})
 }
 
-// fitCovariance returns more lines than least squares can hold, if they explain many channels at a few sparse samples
-// better than a fit does. Otherwise it is nil.
+// fitCovariance returns more steady lines than a fit has, if they explain the covariance of many channels at a few
+// sparse samples. Otherwise it is nil. Too few lines take up decays and drifts, or leave no freedom.
 func (t *task) fitCovariance(ctx context.Context, steady *fit.Data, f *fit.Fit) *fit.Fit {
-	// Too few lines take up decays and drifts. Those are real only if no steady lines explain the covariance.
-	if slices.ContainsFunc(f.Lines, func(l model.Line) bool { return l.Free&t.problem.Optional != 0 }) {
-		if !coarray.Explains(ctx, steady, t.problem.Test) {
-			return nil
-		}
-		plain := tones.New(steady, t.problem.Test)
-		plain.Run(ctx)
-		f = plain.Best()
+	crowded := 2*len(f.Lines) >= steady.Samples || slices.ContainsFunc(f.Lines, t.data.Moves)
+	if t.Lines <= steady.MostLines() && (!crowded || f.Exact || t.Lines > 0) ||
+		covariance.Capacity(steady) < max(steady.Samples, t.Lines) {
+		return nil
 	}
-	return t.fitSources(ctx, steady, f)
-}
-
-// fitSources returns uncorrelated sources that explain the data's covariance better than a fit does, or nil.
-func (t *task) fitSources(ctx context.Context, d *fit.Data, f *fit.Fit) *fit.Fit {
-	if f = coarray.Fit(ctx, d, t.problem.Test, f); f != nil {
-		t.warn(WarnAssumedUncorrelated,
-			"the sources were found from the covariance, which is right only if they are uncorrelated")
+	times, _ := steady.Model.(model.Series).Times()
+	lines := covariance.New(ctx, covariance.Problem{
+		Data: steady, Waves: array.RowWavefronts(times, 0), Test: t.problem.Test, Error: new(float64), EqualNoise: true,
+	})
+	defer lines.Release()
+	lines.Run(ctx, nil, nil)
+	found, _ := lines.Found()
+	if len(found.Lines) <= len(f.Lines) || found.Correlated || found.Diffuse && t.Lines == 0 {
+		return nil
 	}
-	return f
+	t.warnUncorrelated()
+	return lines.Fit(ctx)
 }

@@ -100,7 +100,9 @@ func (e *estimator) describe(l search.Line, first []complex128, unit, variance f
 	switch {
 	case e.sensors != nil:
 		e.direct(&line, l.At, l.Uncertainty)
-		line.MeanFrequency = line.Frequency
+		if line.MeanFrequency = line.Frequency; l.Width > 0 {
+			line.Kind, line.Width = WideLine, l.Width
+		}
 	case e.axes != nil:
 		e.placeLine(&line, l)
 	case l.Width > 0:

@@ -80,7 +80,8 @@ type Line struct {
 	Kind Kind
 	// MeanFrequency is weighted by power over the record. It differs from Frequency only where a line drifts.
 	MeanFrequency float64
-	// Width is a WideLine's full width at half power, in the unit of Frequency. Other lines have none.
+	// Width is a WideLine's full width at half power, in the unit of Frequency, or in degrees for a source that has an
+	// Azimuth. Other lines have none.
 	Width float64
 	// Share is the line's part of the data's variance over the record, from 0 to 1. The offset has 0.
 	Share float64

@@ -92,6 +92,14 @@ func (s *Settings) inWavelengths(sensors int) ([][]float64, error) {
 	return positions, nil
 }
 
+// metres returns the caller's unit of length in a wavelength, which is 1 unless the positions come with a carrier.
+func (s *Settings) metres() float64 {
+	if s.Carrier == 0 {
+		return 1
+	}
+	return cmp.Or(s.Speed, array.SpeedOfLight) / s.Carrier
+}
+
 // placeSensors sets the model of plane waves at the observed sensors.
 func (e *estimator) placeSensors() error {
 	var err error

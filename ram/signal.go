@@ -10,6 +10,7 @@ import (
 	"github.com/gridless-dsp/gridless/internal/estimate/search"
 	"github.com/gridless-dsp/gridless/internal/kernel/vec"
 	"github.com/gridless-dsp/gridless/internal/model"
+	"github.com/gridless-dsp/gridless/internal/model/array"
 	"github.com/gridless-dsp/gridless/internal/model/grid"
 )
 
@@ -48,8 +49,8 @@ func (e *estimator) synthesize(s search.Signal) (columns []complex128, rows []in
 	if e.sensors != nil {
 		return atSensors(s, e.sensors.Geometry, e.wavelengths), nil
 	}
-	if s.Sensors != nil {
-		return atSensors(s, s.Sensors, onRow(e.length, e.Spacing)), nil
+	if e.isArray && slices.ContainsFunc(s.Tones, func(t model.Tone) bool { return t.At[array.Curvature] > 0 }) {
+		return atSensors(e.onRow(s)), nil
 	}
 	if e.Times != nil {
 		rows = fit.Ranked(e.length, func(row int) float64 { return -e.Times[row] })

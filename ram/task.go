@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/gridless-dsp/gridless/internal/estimate/coarray"
+	"github.com/gridless-dsp/gridless/internal/estimate/covariance"
 	"github.com/gridless-dsp/gridless/internal/estimate/family"
 	"github.com/gridless-dsp/gridless/internal/estimate/fibre"
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
@@ -119,6 +119,18 @@ func (t *task) solve(ctx context.Context, checked bool) (*search.Answer, error) 
 	if err != nil {
 		return nil, err
 	}
+	answer := t.answer(ctx, s, f)
+	if t.isArray && t.Method == Refined {
+		answer = t.finishArray(ctx, answer)
+	}
+	if answer.Wider && ctx.Err() == nil {
+		return t.orWide(ctx, answer, checked), nil
+	}
+	return answer, nil
+}
+
+// answer describes a fit of the search's data.
+func (t *task) answer(ctx context.Context, s *search.Search, f *fit.Fit) *search.Answer {
 	t.preferBroadside(f)
 	answer := s.Answer(ctx, f, t.noiseStd)
 	if t.mayStartWarm() {
@@ -129,17 +141,7 @@ func (t *task) solve(ctx context.Context, checked bool) (*search.Answer, error) 
 	for i := range answer.Lines {
 		answer.Lines[i].Checked = answer.Lines[i].Checked && certified
 	}
-	if t.isArray {
-		answer = t.orNear(ctx, answer, f)
-	}
-	wide := search.AnyWide(answer.Lines)
-	if t.isArray && (t.rippled || wide) && ctx.Err() == nil {
-		t.warnAboutGhosts(answer.Lines)
-	}
-	if answer.Wider && ctx.Err() == nil {
-		return t.orWide(ctx, answer, checked), nil
-	}
-	return answer, nil
+	return answer
 }
 
 // orWide returns the strongest lines of a search that is not told their count, if some of those are wide, and else the
@@ -172,7 +174,8 @@ func (t *task) find(ctx context.Context, s *search.Search) (*fit.Fit, error) {
 		return t.followPaper(ctx, s)
 	}
 	steady := t.steadyData()
-	if most := t.data.MostLines(); t.problem.Test.Lines > most && !coarray.Suits(cmp.Or(steady, t.data), t.Lines) {
+	most := t.data.MostLines()
+	if t.problem.Test.Lines > most && t.Lines > covariance.Capacity(cmp.Or(steady, t.data)) {
 		return nil, fmt.Errorf("ram: %d lines were asked for, but %d×%d samples can identify at most %d",
 			t.Lines, t.data.Samples, t.problem.Snapshots, most)
 	}

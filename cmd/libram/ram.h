@@ -215,7 +215,8 @@ typedef struct ram_line {
 	const char *kind;              /* one of steady, damped, drifting and wide; a wide line has no phase */
 	/* weighted by power over the record; it differs from frequency only where a line drifts */
 	double mean_frequency;
-	double width;                  /* a wide line's full width at half power, in the unit of frequency */
+	/* a wide line's full width at half power, in the unit of frequency, or in degrees beside an azimuth */
+	double width;
 	double share;                  /* of the data's variance over the record; 0 for the offset */
 	double false_alarm;            /* the chance that noise alone gives so strong a line anywhere in the search */
 	int64_t family;                /* its place in families, from 0; -1 if there is none */

@@ -131,6 +131,9 @@ func (t *tableReporter) describedColumn(f field) column {
 	if t.isArray {
 		frequencyUnit = "spatial frequency"
 	}
+	if t.isArray && t.led { // the sources have azimuths
+		frequencyUnit = "°"
+	}
 	units := strings.NewReplacer("{time}", timeUnit, "{frequency}", frequencyUnit)
 	ifAny := func(cell func(*ram.Line) string) func(row) string {
 		return func(r row) string {

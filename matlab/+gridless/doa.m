@@ -94,7 +94,8 @@ function r = doa(varargin)
 %     kind              one of steady, damped, drifting and wide; a wide line has no phase
 %     mean_frequency    weighted by power over the record; it differs from frequency only where a
 %                       line drifts
-%     width             a wide line's full width at half power, in the unit of frequency
+%     width             a wide line's full width at half power, in the unit of frequency, or in
+%                       degrees beside an azimuth
 %     share             of the data's variance over the record; 0 for the offset
 %     false_alarm       the chance that noise alone gives so strong a line anywhere in the search
 %     distance          from doa: of a near source from the sensors' centroid, in their unit or else

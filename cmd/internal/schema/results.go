@@ -156,7 +156,7 @@ var Line = Record{Type: reflect.TypeFor[ram.Line](), LastRequired: "aliases", Fi
 	},
 	{
 		Name: "width", Field: "Width", Kind: Float, Heading: "width", Unit: "{frequency}", Positive: true,
-		Help: "a wide line's full width at half power, in the unit of frequency",
+		Help: "a wide line's full width at half power, in the unit of frequency, or in degrees beside an azimuth",
 	},
 	{Name: "share", Field: "Share", Kind: Float, Help: "of the data's variance over the record; 0 for the offset"},
 	{

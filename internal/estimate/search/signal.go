@@ -6,7 +6,6 @@ import (
 
 	"github.com/gridless-dsp/gridless/internal/estimate/fit"
 	"github.com/gridless-dsp/gridless/internal/model"
-	"github.com/gridless-dsp/gridless/internal/model/array"
 	"github.com/gridless-dsp/gridless/internal/model/band"
 	"github.com/gridless-dsp/gridless/internal/model/wave"
 )
@@ -25,8 +24,6 @@ type Signal struct {
 	Real    bool
 	// Begin is the time before which there is only the offset and the trend.
 	Begin float64
-	// Sensors, if set, says that the tones are the sources of an array.Near at those.
-	Sensors *array.Geometry
 }
 
 func (s *Search) signal(f *fit.Fit) Signal {

@@ -149,13 +149,3 @@ const (
 	// records. Convention.
 	UnevenChance = 1e-4
 )
-
-// Fitting the covariance of a sparse array.
-const (
-	// MaxSensors bounds the cost, which grows as M²K². Budget.
-	MaxSensors = 32
-	// InadequateChance is the chance that a right least-squares fit is doubted, which costs only time. Convention.
-	InadequateChance = 1e-3
-	// SourceLookahead and SourceRounds are as Lookahead and Rounds. Trial.
-	SourceLookahead, SourceRounds = 3, 3
-)

@@ -68,6 +68,17 @@ const (
 	settledRatio, ridgeShare, ridgeNeighbours = 1e-4, 0.93, 2
 )
 
+// Near and spread sources.
+const (
+	// nearest is the least distance in apertures. Derived: it keeps a source clear of every sensor.
+	nearest = 0.75
+	// steepest is the greatest Falloff, times the aperture. Derived: half as much again as at a circle of cardioids.
+	steepest = 3
+	// widestSpread is the greatest deviation of a source's rays, in radians. Convention: 20°, past which it has no
+	// direction to speak of. mostSpreadBins and mostRiseBins bound the number of rays. Budget.
+	widestSpread, mostSpreadBins, mostRiseBins = 0.35, 4, 1
+)
+
 // widestArray is the greatest width in wavelengths of each shape, at which a scan has about a million directions.
 // Budget.
 var widestArray = [...]float64{Linear: 40000, Planar: 88, Spatial: 50}

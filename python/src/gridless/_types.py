@@ -247,7 +247,8 @@ class LineFields(Record):
     """Weighted by power over the record; it differs from frequency only where a line
     drifts."""
     width: float = math.nan
-    """A wide line's full width at half power, in the unit of frequency."""
+    """A wide line's full width at half power, in the unit of frequency, or in degrees
+    beside an azimuth."""
     share: float = math.nan
     """Of the data's variance over the record; 0 for the offset."""
     false_alarm: float = math.nan

@@ -1,6 +1,7 @@
-package subspace
+package covariance
 
 import (
+	"context"
 	"testing"
 
 	"github.com/gridless-dsp/gridless/internal/model"
@@ -21,13 +22,26 @@ func TestRankFindsSourcesAndNotNoise(t *testing.T) {
 					Amplitudes:  simulate.Amplitudes(rng, sources, snapshots, simulate.Normal),
 				}
 				x := model.Snapshots(nil, r.Observe(rng, snapshots).Data)
-				if decompose(t.Context(), x, rows).rank(snapshots) != sources {
+				var s spectrum
+				if !s.decompose(t.Context(), x, rows) || s.rank(snapshots) != sources {
 					wrong++
 				}
 			}
 			if wrong > 2 {
 				t.Errorf("%d×%d, %d sources: the rank is wrong in %d of %d", rows, snapshots, sources, wrong, draws)
 			}
+		}
+	}
+}
+
+func TestOnlyALargeDecompositionIsInterrupted(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for rows, want := range map[int]int{8: 8, 200: 0} {
+		var s spectrum
+		s.decompose(ctx, simulate.Amplitudes(simulate.NewRand(1), rows, rows, simulate.Normal).RawCMatrix().Data, rows)
+		if got := len(s.energies); got != want {
+			t.Errorf("%d rows: got %d eigenvalues, want %d", rows, got, want)
 		}
 	}
 }
