@@ -19,7 +19,7 @@ import (
 var directionGroups = []struct {
 	name  string
 	check func(Sweep, context.Context, *report.Table) error
-}{{"arrays", Sweep.layouts}, {"sky", Sweep.sky}, {"sound", Sweep.sounds}}
+}{{"arrays", Sweep.layouts}, {"wavefronts", Sweep.wavefronts}, {"sky", Sweep.sky}, {"sound", Sweep.sounds}}
 
 func (s Sweep) checkDirections(ctx context.Context, table *report.Table, chosen []string) (err error) {
 	for _, g := range directionGroups {
@@ -35,6 +35,8 @@ type sighting struct {
 	truth          *simulate.Waves
 	found, stderrs []simulate.Direction
 	certified      bool
+	// near and wide say that some source is, and ambiguous that a warning names other directions.
+	near, wide, ambiguous bool
 }
 
 // finder is a method for such arrays.
@@ -45,7 +47,9 @@ func sight(result *ram.Result) (s sighting) {
 	for _, l := range result.Lines {
 		s.found = append(s.found, simulate.Direction{Azimuth: l.Azimuth, Elevation: l.Elevation})
 		s.stderrs = append(s.stderrs, simulate.Direction{Azimuth: l.AzimuthStderr, Elevation: l.ElevationStderr})
+		s.near, s.wide = s.near || l.Distance > 0, s.wide || l.Kind == ram.WideLine
 	}
+	s.ambiguous = slices.Contains(result.WarningCodes, ram.WarnAliases)
 	s.certified = result.Status.Complete()
 	return s
 }
@@ -83,6 +87,9 @@ func (s sighting) rightCount() bool { return len(s.found) == len(s.truth.Sources
 // overBound returns the worst source's RMS angular error over its Cramér-Rao bound. No run is left out: a source that
 // was missed counts with its distance to the nearest estimate.
 func (all sightings) overBound() report.Measure {
+	if len(all) == 0 {
+		return report.Exact(math.NaN())
+	}
 	var ratios []float64
 	for k := range all[0].truth.Sources {
 		var errors, bounds float64
@@ -150,6 +157,10 @@ func (s Sweep) layouts(ctx context.Context, table *report.Table) error {
 			report.AtLeast(0.99))
 		check("coherent, doa: right count", coherent.share(sighting.rightCount), report.Share, report.AtLeast(0.95))
 		check("coherent, doa: "+overBound, coherent.overBound(), report.Ratio, noTarget)
+		warned := func(s sighting) bool { return s.ambiguous }
+		check("coherent, doa: warned of other directions", coherent.share(warned), report.Share, noTarget)
+		check("coherent, doa, not warned: "+overBound, slices.DeleteFunc(slices.Clone(coherent), warned).overBound(),
+			report.Ratio, report.AtMost(1.5))
 		check("coherent, MUSIC, told the count: "+overBound, coherentRival.overBound(), report.Ratio, noTarget)
 		check("noise, doa: any source", noise.share(anySource), report.Share, report.AtMost(0.03))
 	}
