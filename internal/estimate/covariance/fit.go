@@ -197,9 +197,10 @@ func (f *fitter) setSystem(h *hypothesis) {
 		}
 		f.system.Descent[i] = -vec.DotReal(vec.Floats(slope(i)), vec.Floats(f.gradient))
 		if u.kind == commonNoise {
-			const step = 1e-5
+			const step = 1e-3 // a smaller one would let the cost's rounding error into the answer
 			f.system.Matrix[i*n+i] += outside * h.noise * h.noise
-			f.system.Descent[i] = (f.cost(h.noise*(1-step), h.allows) - f.cost(h.noise*(1+step), h.allows)) / (2 * step)
+			below, above := f.cost(h.noise*(1-step), h.allows), f.cost(h.noise*(1+step), h.allows)
+			f.system.Descent[i] = (below - above) / (2 * step)
 		}
 	}
 	f.system.Scale(func(i int) bool { return f.blocked(h, i) })
