@@ -19,7 +19,7 @@ func (a *app) peers() *cobra.Command {
 }
 
 func (a *app) hard() *cobra.Command {
-	cmd := &cobra.Command{Use: "hard", Short: "Time records of very many lines or samples, in NumPy FFTs"}
+	cmd := &cobra.Command{Use: "hard", Short: "Time measured files, and records of very many lines, in NumPy FFTs"}
 	return a.onOneCore(cmd, 1, speed.HardParts(), []string{"numpy"}, speed.Plan.Hard)
 }
 

@@ -85,6 +85,17 @@ func TestAutoCertifiesEveryPassOfRandomProblems(t *testing.T) {
 	}
 }
 
+// In one pass here, a leap along the path overshoots, and the step back returns to the very same point.
+func TestAPassDoesNotGoRoundInACircle(t *testing.T) {
+	t.Parallel()
+	r := simulate.ClosePair(simulate.NewRand(4), 8192, 2048, 20, 0.05)
+	for i, pass := range estimateRecord(t, r, ram.Settings{Method: ram.RAM, Noise: ram.NoiseNorm(r.Eta())}).Passes {
+		if !(pass.Gap <= 1e-6) {
+			t.Errorf("pass %d: %+v", i, pass)
+		}
+	}
+}
+
 // Each pass checks the optimum's closed form 2·Σ√q·‖s‖, with q from W itself.
 func TestObjectiveIsTheWeightedNormOfTheAtoms(t *testing.T) {
 	c := reference.Load("noisy-gaps")

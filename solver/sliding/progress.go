@@ -23,7 +23,9 @@ type progress struct {
 }
 
 func (p *progress) note(current *solver.Solution, sigma, value float64, arrived bool) {
+	const rounding = 1e-13 // with no noise, the atoms that only the dual needs lower F by little more
 	gap, objective := current.Certificate.Gap(), current.Certificate.Objective()
+	level := value > p.value*(1-rounding)
 	switch {
 	case p.best == nil || gap < p.best.Certificate.Gap() || gap <= p.tolerance:
 		p.best, p.idle = current, 0
@@ -31,6 +33,8 @@ func (p *progress) note(current *solver.Solution, sigma, value float64, arrived 
 		p.idle++
 	case sigma > p.sigma:
 		p.setbacks++
+	case sigma == p.sigma && level:
+		p.setbacks += patience // it is back where it was, and the same steps would bring it there again
 	}
 	if math.IsInf(p.best.Certificate.Objective(), 1) {
 		p.best = current
@@ -38,10 +42,9 @@ func (p *progress) note(current *solver.Solution, sigma, value float64, arrived 
 	if objective < p.lowest*(1-p.tolerance/10) {
 		p.lowest, p.idle = objective, 0
 	}
-	const rounding = 1e-13 // with no noise, the atoms that only the dual needs lower F by little more
 	if p.idle == 0 {
 		p.stuck = 0
-	} else if arrived && (sigma != p.sigma || value > p.value*(1-rounding)) {
+	} else if arrived && (sigma != p.sigma || level) {
 		p.stuck++
 	}
 	p.sigma, p.value = sigma, value

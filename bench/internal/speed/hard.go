@@ -29,12 +29,18 @@ func HardParts() (parts []string) {
 	for _, r := range hardRecords {
 		parts = append(parts, r.name)
 	}
-	return append(parts, "growth", "long", "longest")
+	return append(parts, "files", "growth", "long", "longest")
 }
 
 // Hard times the default method where it has the most to do.
 func (p Plan) Hard(ctx context.Context, out *report.Report, python outside.Python, parts []string) error {
 	checks := out.NewChecks("Hard records, on one core")
+	// The files come first, while this process is too small to hide its children's memory.
+	if slices.Contains(parts, "files") {
+		if err := p.timeFiles(ctx, out, python); err != nil {
+			return err
+		}
+	}
 	if err := p.timeRecords(ctx, out, checks, python, parts); err != nil {
 		return err
 	}

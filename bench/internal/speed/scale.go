@@ -94,17 +94,12 @@ func allFound(runs []outcome) report.Measure {
 }
 
 // check sets the figures beside their targets, for the sizes that were run.
-// The targets on growth are the default method's.
 func (g growth) check(out *report.Report, method ram.Method) {
 	table := out.NewChecks(fmt.Sprintf("Targets, method %s", method))
 	ratio := func(name string, large, small Size, measure func(outcome) report.Measure, limit float64) {
 		if g[large] != nil && g[small] != nil {
-			var target report.Target
-			if method == ram.Refined {
-				target = report.AtMost(limit)
-			}
 			table.Check(name, report.Median(g[large], measure).Over(report.Median(g[small], measure)),
-				report.Ratio, target)
+				report.Ratio, report.AtMost(limit))
 		}
 	}
 	memory := func(size Size, limit float64) {
@@ -118,6 +113,12 @@ func (g growth) check(out *report.Report, method ram.Method) {
 	ratio("ten times the length: peak memory", tenfold, shortRecord, outcome.peak, 12)
 	ratio("ten times the length: memory above idle", tenfold, shortRecord, outcome.aboveIdle, 12)
 	ratio("ten times the lines: time", manyLines, fewLines, outcome.whole, 30)
+	for _, size := range ScaleSizes {
+		if seconds := report.Measures(g[size], outcome.whole); len(seconds) > 1 {
+			table.Check(fmt.Sprintf("%v: slowest draw over the median", size),
+				report.Quantile(seconds, 1).Over(report.Quantile(seconds, 0.5)), report.Ratio, report.AtMost(3))
+		}
+	}
 	memory(sparseRecord, 200e6)
 	memory(longest, 2<<30)
 }
