@@ -1,4 +1,4 @@
-# `make help` lists the targets; docs/building.md explains them.
+# `make help` lists the targets; docs/reference/install.md explains them.
 
 SETUP := scripts/setup.sh
 TAGS  := openblas scs
@@ -11,6 +11,8 @@ export PATH         := $(shell $(SETUP) tools-path):$(PATH)
 
 # golangci-lint runs vet, so the tests need not.
 GO_TEST := OPENBLAS_NUM_THREADS=1 go test -vet=off
+# The count of skipped tests waits here, so that it can be the last thing that `make test` prints.
+SKIPPED := build/skipped.txt
 
 # Not git ls-files: a source archive has no repository.
 sources = $(shell find . \( -name '.?*' -o -name build -o -name dist -o -name venv \) -prune -o -name '$(1)' -print)
@@ -33,9 +35,12 @@ demo: blas ## build bin/ram and resolve two lines that an FFT cannot; does not w
 
 # A file in mk/ joins in by adding a prerequisite: `test: test-more`.
 test: test-native test-pure test-checked ## all tests
+	@cat $(SKIPPED)
 
 test-native: scs ## the tests with OpenBLAS and SCS
-	$(GO_TEST) -tags '$(TAGS)' ./...
+	@mkdir -p $(dir $(SKIPPED))
+	CGO_ENABLED=0 go build -o build/tally ./internal/tally
+	build/tally $(SKIPPED) env $(GO_TEST) -json -tags '$(TAGS)' ./...
 
 test-pure: ## the tests in pure Go
 	CGO_ENABLED=0 $(GO_TEST) ./...

@@ -191,7 +191,7 @@ func outside(t *testing.T, name string) string {
 	t.Helper()
 	path := filepath.Join("..", "..", "..", "shared", "data", name)
 	if _, err := os.Stat(path); err != nil {
-		t.Skipf("%s is absent", name)
+		t.Skip(err)
 	}
 	return path
 }
