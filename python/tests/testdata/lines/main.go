@@ -16,25 +16,35 @@ import (
 	"github.com/gridless-dsp/gridless/ram"
 )
 
+type matrix struct{ Real, Imag [][]float64 }
+
+func (m *matrix) dense() *mat.CDense {
+	dense := mat.NewCDense(len(m.Real), len(m.Real[0]), nil)
+	for i, row := range m.Real {
+		for j, x := range row {
+			dense.Set(i, j, complex(x, m.Imag[i][j]))
+		}
+	}
+	return dense
+}
+
 func main() {
 	var c struct {
-		Call       string
-		Real, Imag [][]float64
-		Gaps       []int
-		Settings   ram.Settings
-		Fields     []string
+		Call          string
+		Data, Sensing *matrix
+		Gaps          []int
+		Settings      ram.Settings
+		Fields        []string
 	}
 	decoder := json.NewDecoder(os.Stdin)
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&c); err != nil {
 		log.Fatal(err)
 	}
-	data := mat.NewCDense(len(c.Real), len(c.Real[0]), nil)
-	for i, row := range c.Real {
-		for j, x := range row {
-			data.Set(i, j, complex(x, c.Imag[i][j]))
-		}
+	if c.Sensing != nil {
+		c.Settings.Sensing = c.Sensing.dense()
 	}
+	data := c.Data.dense()
 	for _, i := range c.Gaps {
 		data.Set(i, 0, cmplx.NaN())
 	}
@@ -49,7 +59,8 @@ func main() {
 	for _, line := range result.Lines {
 		for _, field := range c.Fields {
 			named := func(name string) bool { return strings.EqualFold(name, field) }
-			fmt.Println(reflect.ValueOf(line).FieldByNameFunc(named))
+			// A list is printed without its brackets.
+			fmt.Println(strings.Trim(fmt.Sprint(reflect.ValueOf(line).FieldByNameFunc(named)), "[]"))
 		}
 	}
 }
