@@ -1,5 +1,5 @@
 // Package bench is the command ram-bench: seeded comparisons of the solvers,
-// timings against Python, and the paper's experiments. See docs/benchmarks.md.
+// timings against Python, and the paper's experiments. See docs/measurements/benchmarks.md.
 package bench
 
 import (

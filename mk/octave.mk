@@ -1,4 +1,4 @@
-# The binding for MATLAB and Octave; docs/matlab.md explains it.
+# The binding for MATLAB and Octave; docs/reference/matlab.md explains it.
 
 OCTAVE := octave-cli --norc --quiet --no-history
 # The tests build a copy, so that they leave a user's own MEX file alone.

@@ -1,4 +1,4 @@
-# The pure-Go command for other machines; docs/install.md explains it.
+# The pure-Go command for other machines; docs/reference/install.md explains it.
 
 PLATFORMS := $(foreach os,linux darwin windows,$(os)/amd64 $(os)/arm64)
 # All that package ram runs through in pure Go.

@@ -1,7 +1,7 @@
 package ram
 
 // WarningCode is the short name of a warning, for programs to act on. A warning's words may change, but its code does
-// not. Later versions may add codes. docs/troubleshooting.md says what each means, and what to do about it.
+// not. Later versions may add codes. docs/reference/troubleshooting.md says what each means, and what to do about it.
 type WarningCode string
 
 // Doubts about the lines.

@@ -116,7 +116,7 @@ func TestMessagesCannotDriveTheTerminal(t *testing.T) {
 }
 
 func TestHelpAndManualNameEveryFlag(t *testing.T) {
-	manual := contents(t, filepath.Join("..", "..", "docs", "command.md"))
+	manual := contents(t, filepath.Join("..", "..", "docs", "reference", "command.md"))
 	for _, cmd := range newRoot(newConsole(nil, io.Discard, io.Discard)).Commands() {
 		help := expect(t, 0, cmd.Name(), "--help").out
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {

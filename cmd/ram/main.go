@@ -1,5 +1,5 @@
 // Command ram finds the frequencies in a file of samples, or the directions of
-// sources at an array. Run "ram help", or see docs/command.md.
+// sources at an array. Run "ram help", or see docs/reference/command.md.
 package main
 
 import (

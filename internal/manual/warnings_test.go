@@ -87,7 +87,7 @@ func hasEntry(page, code string) bool {
 
 func TestEveryCodeHasAnEntryThatQuotesItsMessage(t *testing.T) {
 	constants, messages := warningsInGo(t)
-	page, _, _ := strings.Cut(read(t, "docs/troubleshooting.md"), "\n## Python")
+	page, _, _ := strings.Cut(read(t, "docs/reference/troubleshooting.md"), "\n## Python")
 	if len(constants) == 0 {
 		t.Fatal("no codes were found")
 	}
@@ -109,7 +109,7 @@ func TestEveryCodeHasAnEntryThatQuotesItsMessage(t *testing.T) {
 }
 
 func TestPythonsCodesAreThoseOfItsEntries(t *testing.T) {
-	_, section, _ := strings.Cut(read(t, "docs/troubleshooting.md"), "\n## Python")
+	_, section, _ := strings.Cut(read(t, "docs/reference/troubleshooting.md"), "\n## Python")
 	codes := captures(`(?m)^[A-Z_]+ = "(.*)"`, read(t, "python/src/gridless/_errors.py"))
 	listed := captures("(?m)^\\| `([a-z_]+)`", section)
 	if len(codes) == 0 || !slices.Equal(codes, listed) {

@@ -1,6 +1,6 @@
 // Package search finds what explains some samples best: tones, wide lines, coloured noise, a trend, outliers and an
 // onset. One loop holds the best hypothesis so far. Its moves propose rivals, each is fitted, and one score decides.
-// The packages beside it hold the parts, and docs/refined.md describes the whole.
+// The packages beside it hold the parts, and docs/method/search.md describes the whole.
 package search
 
 import (

@@ -40,7 +40,7 @@ var foreignFormats = []struct {
 
 func viaPython(format, library string) error {
 	return fmt.Errorf("it is %s, which is not read: load it in Python with %s and call gridless.estimate, "+
-		"as docs/files.md shows", format, library)
+		"as docs/reference/files.md shows", format, library)
 }
 
 // uffOpening is the delimiter and the number of a first dataset, each in six columns.

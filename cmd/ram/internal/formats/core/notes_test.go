@@ -8,7 +8,7 @@ import (
 )
 
 func TestTheManualSaysWhichNotesAreDoubts(t *testing.T) {
-	page, err := os.ReadFile("../../../../../docs/troubleshooting.md")
+	page, err := os.ReadFile("../../../../../docs/reference/troubleshooting.md")
 	if err != nil {
 		t.Fatal(err)
 	}
