@@ -1,6 +1,6 @@
-# The C library, the Python package, the archive and the image; docs/install.md explains them.
+# The C library, the Python package, the archive and the image; docs/reference/install.md explains them.
 
-VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' python/pyproject.toml)
+VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
 PREFIX  ?= /usr/local
 RELEASE  = gridless-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 STAGE    = build/$(RELEASE)
@@ -37,7 +37,7 @@ stage: $(NATIVE)
 	$(call place_libram,$(STAGE),$(TAGS))
 	PACKAGES='./cmd/ram ./cmd/ram-bench ./cmd/libram' scripts/licenses.sh $(STAGE)/share/licenses/gridless $(TAGS)
 	mkdir -p $(STAGE)/share/doc/gridless
-	cp -R docs/. cmd/libram/example/tones.c $(STAGE)/share/doc/gridless
+	cp -R docs/. CHANGELOG.md cmd/libram/example/tones.c $(STAGE)/share/doc/gridless
 	mkdir -p $(STAGE)/share/gridless
 	tar -c --exclude='*.mex*' matlab/+gridless | tar -x -C $(STAGE)/share/gridless
 

@@ -6,6 +6,7 @@ GRIDLESS_TAGS overrides the choice: "", "openblas" or "openblas scs".
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 # What a source distribution carries in go/, since it cannot reach the repository.
 GO_SOURCES = "go.mod go.sum LICENSE cmd cscs internal lapack ram scripts solver"
@@ -67,12 +69,24 @@ def build(module: Path, lib: Path, release: str) -> None:
     run("licenses.sh", "licenses", *tags)
 
 
+def go_module(root: Path) -> Path:
+    module = root / "go" if (root / "go/go.mod").exists() else root.parent
+    if not (module / "cmd/libram").is_dir():
+        raise RuntimeError("build gridless from python/ in a whole clone")
+    return module
+
+
+class VersionHook(MetadataHookInterface):  # type: ignore[misc,unused-ignore]
+    def update(self, metadata: dict[str, Any]) -> None:
+        source = go_module(Path(self.root)) / "internal/version/version.go"
+        text = source.read_text(encoding="utf-8")
+        (metadata["version"],) = re.findall(r'const Number = "(.*)"', text)
+
+
 class LibraryHook(BuildHookInterface):  # type: ignore[misc,type-arg,unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
-        module = root / "go" if (root / "go/go.mod").exists() else root.parent
-        if not (module / "cmd/libram").is_dir():
-            raise RuntimeError("build gridless from python/ in a whole clone")
+        module = go_module(root)
         if self.target_name == "sdist":
             for name in GO_SOURCES.split():
                 build_data["force_include"][str(module / name)] = f"go/{name}"

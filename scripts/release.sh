@@ -18,7 +18,7 @@ for platform; do
 	echo "release: $name" >&2
 	scripts/command.sh "$work/$name/ram$(go env GOEXE)"
 	scripts/licenses.sh "$work/$name/licenses"
-	cp -R README.md docs "$work/$name"
+	cp -R README.md CHANGELOG.md docs "$work/$name"
 	if [ "$GOOS" = windows ]; then
 		(cd "$work" && python3 -m zipfile -c "archives/$name.zip" "$name")
 	else

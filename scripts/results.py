@@ -214,6 +214,12 @@ def print_heading(*names: str) -> None:
     print("|---" * len(names) + "|")
 
 
+def direction(source: dict[str, Any]) -> float:
+    """A row of sensors gives an angle from broadside, and any other array an azimuth."""
+    azimuth = source.get("azimuth")
+    return float(source["angle"] if azimuth is None else azimuth)
+
+
 def warnings(report: dict[str, Any]) -> str:
     return ", ".join(f"`{c}`" for c in sorted(set(report["warning_codes"]) - NOTES))
 
@@ -249,8 +255,7 @@ class Runner:
         for r in ARRAYS:
             report = self.report("doa", r.arguments)
             lines = report["lines"]
-            angle = "angle" if report["spacing"] else "azimuth"
-            found = r.matched([(x[angle], x["amplitude"]) for x in lines])
+            found = r.matched([(direction(x), x["amplitude"]) for x in lines])
             values = r.shown(r.reference), found, len(lines), warnings(report)
             print_row(r.name, f"`{r.arguments}`", *values)
 

@@ -3,16 +3,37 @@ package version
 
 import "runtime/debug"
 
-// release may be set at link time, with the linker's flag -X.
+// Number is the project's version. The makefiles and the Python package's build read it from this line.
+const Number = "0.2.0"
+
+// release is set at link time in a packaged command, with the linker's flag -X.
 var release string
 
-// String returns the release, or else the module's version.
+// String returns the release. A command that was built in a clone also names its commit, as in v1.2.3+0123abc.
 func String() string {
 	if release != "" {
 		return release
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "v" + Number
 	}
-	return "(devel)"
+	return "v" + Number + commit(info.Settings)
+}
+
+// commit returns the suffix that names the commit in a build's settings, and says if the tree differed from it.
+func commit(settings []debug.BuildSetting) string {
+	var revision, modified string
+	for _, setting := range settings {
+		switch {
+		case setting.Key == "vcs.revision":
+			revision = "+" + setting.Value[:min(7, len(setting.Value))]
+		case setting.Key == "vcs.modified" && setting.Value == "true":
+			modified = ".modified"
+		}
+	}
+	if revision == "" {
+		return ""
+	}
+	return revision + modified
 }

@@ -2,7 +2,7 @@
 //
 // One pass over a short-time Fourier transform gathers a covariance for each band, and the zones of time and frequency
 // that a single wave dominates. Where the spectrum keeps changing, as speech does, those zones vote for directions.
-// Otherwise all the covariances are fitted with shared directions. docs/guides/sound.md has the limits and the accuracy.
+// Otherwise all the covariances are fitted with shared directions. docs/guides/sound.md has the limits.
 package wideband
 
 import (
