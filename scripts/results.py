@@ -60,8 +60,8 @@ def welch(y: Array, rate: float, segments: int = 8) -> Spectrum:
     return np.sort(f), power[np.argsort(f)]
 
 
-def of_array(rate: float) -> Callable[[Path], Spectrum]:
-    return lambda path: welch(np.load(path), rate)
+def of_array(rate: float, segments: int = 8) -> Callable[[Path], Spectrum]:
+    return lambda path: welch(np.load(path), rate, segments)
 
 
 def of_sound(count: int | None = None) -> Callable[[Path], Spectrum]:
@@ -171,7 +171,7 @@ SERIES = [
     Record("Carbon NMR, Hz", "gaba13c.npy --rate 27573.5294", [-11679.6, -8353.7, -7004.1, -6378.7, 11506], 10, 1,
            of_array(27573.5294)),
     Record("A converter, Hz", "scope.csv --columns CH1", [200_000], 20_000, 0, of_scope),
-    Record("A radar's chirp, cycles a sample", "sirad30.npy", [-0.125], 0.02, 3, of_array(1)),
+    Record("A radar's chirp, cycles a sample", "sirad30.npy", [-0.125], 0.02, 3, of_array(1, segments=1)),
     Record("A microstrip, ns", "microstrip.npy --rate 1000", [-0.7], 0.2, 2, of_array(1000)),
     Record("51 Pegasi, days", "51peg.rv", [4.231], 5e-4, 4, of_times(5.5), True),
     Record("HD 164922, days", HD164922, PLANETS, 1e-4, 2, of_times(5.5, 1), True),

@@ -26,7 +26,7 @@ func anchors(text string) (names []string) {
 
 func TestLinksResolve(t *testing.T) {
 	docs, inReadme := filesIn(t, ".md", "docs"), map[string]bool{}
-	for _, page := range append([]string{"README.md", "CONTRIBUTING.md"}, docs...) {
+	for _, page := range append([]string{"README.md", "CONTRIBUTING.md", "CHANGELOG.md"}, docs...) {
 		outsideCode := regexp.MustCompile("`[^`\n]*`").ReplaceAllString(prose(t, page), "")
 		for _, link := range captures(`]\(([^):]+)\)`, outsideCode) {
 			path, anchor, _ := strings.Cut(link, "#")
@@ -46,5 +46,25 @@ func TestLinksResolve(t *testing.T) {
 		if !inReadme[page] {
 			t.Errorf("the README does not link to %s", page)
 		}
+	}
+}
+
+func TestPathsInTheCodeLeadToPages(t *testing.T) {
+	sources := append(filesIn(t, ".mk", "mk"), "Makefile", "Dockerfile.build")
+	for _, extension := range []string{".go", ".py", ".m", ".c", ".h", ".sh", ".in", ".tmpl"} {
+		sources = append(sources, filesIn(t, extension,
+			"bench", "cmd", "cscs", "internal", "matlab", "packaging", "python/src", "ram", "scripts", "solver")...)
+	}
+	named := 0
+	for _, source := range sources {
+		for _, page := range captures(`\b(docs/[a-z/-]+\.md)`, read(t, source)) {
+			named++
+			if _, err := os.Stat(filepath.Join(root, page)); err != nil {
+				t.Errorf("%s names %s, which is not there", source, page)
+			}
+		}
+	}
+	if named == 0 {
+		t.Error("no path was found")
 	}
 }
