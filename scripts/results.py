@@ -263,7 +263,8 @@ class Runner:
         report = self.report("estimate", CUBE)
         rates = np.array(report["rates"])
         bins = rates / report["shape"]
-        print_heading("An FFT's peak", f"Gridless, of {len(report['lines'])} lines")
+        count = f"Gridless, of {len(report['lines'])} lines {warnings(report)}"
+        print_heading("An FFT's peak", count.strip())
         for target in TARGETS:
             near = []
             for line in report["lines"]:

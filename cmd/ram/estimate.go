@@ -18,7 +18,8 @@ import (
 )
 
 const aboutFiles = `
-FILE is .npy, .npz, .mat, WAV, SigMF, raw I/Q or delimited text; - is standard input.
+FILE is delimited text, .xlsx, .npy, .npz, .mat, WAV, FLAC, SigMF, raw I/Q, COMTRADE or
+Touchstone; - is standard input.
 A row of NaN is missing. The noise level and the number of lines need not be given.
 
 Exit status: 0 for a result; 2 for bad input; 3 if a solver missed its tolerance or
