@@ -76,6 +76,13 @@ func TestAFamilyIsOneRow(t *testing.T) {
 		"Family at 50.000 ± 0.020 Hz: 4 harmonics, THD -8.2 dB; 90.0% of the variance.\n")
 }
 
+func TestADriftingFamilyIsPrintedAtItsMeanFrequency(t *testing.T) {
+	result := hum(-8.25, 1, 2)
+	first := &result.Lines[slices.IndexFunc(result.Lines, func(l ram.Line) bool { return l.Harmonic == 1 })]
+	first.Frequency, first.MeanFrequency, first.Drift = 49, 50, 2
+	mentions(t, squeezed(new(request).newReporter(inHertz).whole(result)), " 50.000 0.020 6.000 ")
+}
+
 func TestSINADIsLeftOutWhereNoLineRules(t *testing.T) {
 	result := hum(0, 1, 2)
 	result.SINAD = 1

@@ -78,7 +78,7 @@ func (t *tableReporter) familyRow(family ram.Family, members []ram.Line) row {
 	if k := slices.IndexFunc(members, func(l ram.Line) bool { return l.Harmonic == 1 }); k >= 0 {
 		first = members[k]
 	}
-	first.MeanFrequency += family.Fundamental - first.Frequency
+	first.MeanFrequency = family.Fundamental // that of a drifting wave is already a mean
 	first.Frequency, first.FrequencyStderr, first.Share = family.Fundamental, family.FundamentalStderr, family.Share
 
 	note := "family of " + describeFamily(family) + "; amplitudes"

@@ -146,10 +146,11 @@ func (s *Search) reviewOnset(ctx context.Context) bool {
 	}
 	onset, _ := slices.BinarySearch(p.times(), end-p.timeOf(0)+p.times()[0])
 	onset = min(onset, s.onset+2*max(s.rise, tuning.LeastSamples), p.rows()-2*tuning.LeastSamples)
+	s.attacked = s.attacked || s.onset == 0
 	if s.struck = s.onset == 0 && onset > 0; onset <= s.onset && s.onset > 0 {
 		residual := s.residualOn(p, f)
 		onset = outlier.Onset(residual, p.rows(), p.parts(), s.onset)
-		if !s.absent(f, residual, min(onset, s.onset-2*s.rise)) {
+		if !s.attacked && !s.absent(f, residual, min(onset, s.onset-2*s.rise)) {
 			onset = 0
 		}
 	}

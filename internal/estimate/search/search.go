@@ -53,8 +53,10 @@ type Search struct {
 	reviews int
 	// struck says that the onset is still to be reviewed. The signal took so many rows to rise.
 	struck bool
-	rise   int
-	err    error
+	// attacked says that the rows before the onset hold an attack on top of the lines, and are no silent lead-in.
+	attacked bool
+	rise     int
+	err      error
 }
 
 // New returns a search that has only the lines that are given, in white noise.

@@ -72,7 +72,7 @@ def _family_row(family: Family, members: list[Line]) -> Line:
         first,
         frequency=family.fundamental,
         frequency_stderr=family.fundamental_stderr,
-        mean_frequency=family.fundamental + first.mean_frequency - first.frequency,
+        mean_frequency=family.fundamental,  # that of a drifting wave is already a mean
         share=family.share,
     )
 

@@ -24,12 +24,8 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		if s.Watch != nil {
 			s.Watch(next)
 		}
-		// Tones suit the data if they make the residual collapse, or if many of them stand alone. The search then earns
-		// as long again as it has taken, before it pauses.
-		if s.Patience > 0 && (next.Energy < f.Energy*tuning.ExplainedShare ||
-			s.loneLines(next) >= s.loneLines(f)+tuning.MostModes) {
-			s.Patience = max(s.Patience, s.Spent()-began)
-			s.Until, s.Paused = s.Spent()+s.Patience, false
+		if s.Patience > 0 && s.suits(f, next) {
+			s.Until, s.Paused = s.Spent()+max(s.Patience, s.Spent()-began), false
 		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
 		if added > many && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
@@ -47,6 +43,14 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 		f = s.prune(ctx, f)
 	}
 	return s.toCount(ctx, f)
+}
+
+// suits reports whether a round shows that tones suit the data, so that the search earns as long again before it
+// pauses. They do if the residual collapses, or if many lone ones halve it: at gaps, the aliases of the others keep it
+// from collapsing. Many modes are left to extendLone, which gives each new one their decay.
+func (s *Search) suits(before, after *fit.Fit) bool {
+	return s.usualDecay(after) == 0 && (after.Energy < before.Energy*tuning.ExplainedShare ||
+		after.Energy < before.Energy/2 && !s.Costly() && s.loneLines(after) >= s.loneLines(before)+tuning.MostModes)
 }
 
 // extend returns a fit with the clear peaks added and its groups improved, and the number of those peaks. It
