@@ -401,3 +401,21 @@ func TestLinesInBandsDoNotDependOnCoresMemoryOrFilling(t *testing.T) {
 	requireIdentical(t, "filling on one core in the least memory",
 		onCores(1, func() *ram.Result { return r.inLeastMemory(t, ram.Settings{KeepSignal: true}) }), want)
 }
+
+// The aliases of gaps and of uneven times hide a wide line from a survey of the spectrum, and from its own band.
+func TestAWideLineIsMostlyOneLineAtGapsAndUnevenTimes(t *testing.T) {
+	t.Parallel()
+	const draws = 30
+	for _, sampling := range []string{withGaps, unevenTimes} {
+		var right int
+		for seed := range uint64(draws) {
+			r := medley{Seed: seed, Rows: 500, Span: 500, Channels: 1, Sampling: sampling}.record()
+			if lines := estimate(t, r.data, r.settings).Lines; len(lines) == len(r.truth) {
+				right++
+			}
+		}
+		if right < draws*2/3 {
+			t.Errorf("%s: %d of %d draws have the right number of lines", sampling, right, draws)
+		}
+	}
+}

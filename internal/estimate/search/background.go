@@ -189,7 +189,8 @@ func (s *Search) changeTrend(ctx context.Context) bool {
 		return !line.Held && h.cycles(line) < reach
 	})
 	replaces := len(fast) < len(lines)
-	if !s.rest.Real || s.rest.TrendTerms > 0 || !s.mayColour() || !replaces && h.Process.Walks == nil && h.Degree == 0 ||
+	if !s.rest.Real || s.rest.TrendTerms > 0 || !s.mayColour() ||
+		!replaces && h.Process.Walks == nil && h.Degree == 0 ||
 		!replaces && h.Costly() {
 		return false
 	}

@@ -140,6 +140,10 @@ func (h *Hypothesis) score() float64 {
 		h.familyPrice()
 	if h.problem.peakWidth > 0 && !f.Exact {
 		sum += tuning.OutlinePrice * h.outlines(f)
+		// Without a wide line, the record will keep the tones that are too faint for the band, and they outline one.
+		if lost := h.problem.handed - len(f.Lines); h.Process.Walks == nil && lost >= tuning.LeastRun {
+			sum += tuning.LostPrice * float64(lost)
+		}
 	}
 	for term := range h.Degree {
 		sum += h.TermPrice(f, model.RowEnergy(f.Trend, term, h.TrendTerms))

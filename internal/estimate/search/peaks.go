@@ -101,8 +101,8 @@ func (s *Search) unsettled() []survey.Peak {
 	})
 }
 
-// withOutlined adds a peak for each group of at least so many of the best fit's tones, at most so many bins apart, whose
-// middle is in no peak so far.
+// withOutlined adds a peak for each group of at least so many of the best fit's tones, at most so many bins apart,
+// whose middle is in no peak so far.
 func (s *Search) withOutlined(peaks []survey.Peak, tones []int, gap float64, least int) []survey.Peak {
 	f, bin := s.best.Kept(), 1/s.best.Aperture[model.Frequency]
 	place := func(n int) float64 { return f.Lines[tones[n]].At[model.Frequency] }

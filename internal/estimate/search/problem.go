@@ -99,6 +99,8 @@ type Problem struct {
 
 	// peakWidth, if positive, says that the problem is the band of a peak of so many bins, which was moved to 0.
 	peakWidth float64
+	// handed is the number of tones that the record had in the band, if gaps or uneven times make the band the noisier.
+	handed int
 	// unit is that of the values, in the unit of the problem that the search began with.
 	unit float64
 

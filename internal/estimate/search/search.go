@@ -76,8 +76,7 @@ func New(ctx context.Context, p Problem) (*Search, error) {
 func (s *Search) start(ctx context.Context) {
 	s.discard()
 	s.tried, s.trendTried, s.walksTried = nil, slowState{}, slowState{}
-	s.rest, s.refused, s.hasty = s.kept, nil, s.kept.Widths != NoWidths && s.kept.Test.Lines == 0 &&
-		s.kept.rows() >= tuning.LongRecord
+	s.rest, s.refused, s.hasty = s.kept, nil, s.kept.Widths != NoWidths && s.kept.Test.Lines == 0
 	var process noise.Process
 	if p := s.rest; !p.Textbook && (p.Errors != nil || p.Groups != nil) {
 		process.Extra = make([]float64, max(1, p.sampling.GroupCount))

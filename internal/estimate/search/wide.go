@@ -23,6 +23,8 @@ import (
 type wide struct {
 	band.Band
 	peaks []survey.Peak
+	// handed is as in a Problem.
+	handed int
 
 	// tones and halo are its estimate, in the record's terms. The halo is the part that varies at random, and smooth
 	// has it at the band's own samples.
@@ -145,7 +147,9 @@ func (b *wide) solve(ctx context.Context, outer *Search, tapered []complex128, w
 		(*Search).dropWalks}
 	switch last := b.inner; {
 	case last == nil:
-		s.sketchy, moves = true, moves[:2]
+		if s.sketchy, moves = true, moves[:2]; outer.best.Fill < 1 {
+			b.handed = len(b.tones)
+		}
 	case !last.sketchy && last.change(p) < 1:
 		return false
 	case b.hasHalo():
@@ -204,7 +208,7 @@ func (b *wide) problem(outer *Search, cut []complex128, tapered bool) *Problem {
 	p := &Problem{
 		Snapshots: record.Snapshots, Widths: record.Widths, Optional: record.Optional, Range: record.Range,
 		Test:      score.Test{FalseAlarm: record.Test.FalseAlarm, Searched: max(outer.best.Bins, record.Test.Searched)},
-		peakWidth: b.bins(), unit: 1,
+		peakWidth: b.bins(), handed: b.handed, unit: 1,
 		Band: func(f float64) bool {
 			return math.Abs(math.Remainder(f-((b.Low+b.High)/2-b.Centre)*b.Step, 1)) < 0.5-edge
 		},

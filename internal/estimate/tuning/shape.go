@@ -53,6 +53,9 @@ const (
 	// OutlinePrice is what each of a run of close tones pays in a peak's band, in deviance, if some of them grow or
 	// drift. Separate lines seldom do, and such a run can follow any smooth shape. Trial.
 	OutlinePrice = 30
+	// LostPrice is what a band with no wide line pays for each tone that the record had there and it cannot see, in
+	// deviance. It is small, since they may be separate lines. Trial.
+	LostPrice = 2
 	// SteadyShare is the share of a line's power that must vary at random for it to be listed as wide, and so lose
 	// its phase and decay. Convention: a tenth of its amplitude.
 	SteadyShare = 0.01

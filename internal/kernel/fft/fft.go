@@ -151,7 +151,9 @@ func (p *Plan) At(positions []int) *Sparse {
 			j += p.size
 		}
 		slot := p.reversed[j&(count-1)]
-		entries[starts[slot]] = vec.Entry{Input: int32(i), Offset: slot * int32(p.leaf), Row: int32(j >> (2 * len(p.twiddles)))}
+		entries[starts[slot]] = vec.Entry{
+			Input: int32(i), Offset: slot * int32(p.leaf), Row: int32(j >> (2 * len(p.twiddles))),
+		}
 		starts[slot]++
 	}
 	return &Sparse{p, reach, entries}

@@ -97,8 +97,8 @@ func (c *Cost) Matrix() []complex128 {
 
 // Scratch is the working memory of one caller of a Cost.
 type Scratch struct {
-	real          []float64
-	first, second []complex128
+	real  []float64
+	first []complex128
 }
 
 // Eval sets dst[k] to the jet of q at freqs[k].

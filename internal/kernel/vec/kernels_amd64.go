@@ -7,6 +7,8 @@ import "golang.org/x/sys/cpu"
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // hasAVX512 lets some kernels take twice as many values at a time. They round exactly as they do without it.
+//
+//nolint:unused // the assembly reads it
 var hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
 
 // Name says which kernels run on this machine.

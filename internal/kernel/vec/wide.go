@@ -20,6 +20,8 @@ const largestExponent = 700
 
 // exponential has the constants of the macro EXP, each once for every lane of a vector: the bounds of the exponent,
 // 1/ln 2, a number that leaves k plus a float's bias in its low bits, ln 2 in two parts, and the Taylor coefficients.
+//
+//nolint:unused // the assembly reads it
 var exponential = func() (rows [19][4]float64) {
 	const high = 0.693147180369123816490 // ln 2 with its last bits clear, so that its multiples are exact
 	values := []float64{-largestExponent, largestExponent, math.Log2E, rounder + 1023, high, math.Ln2 - high, 1}
@@ -88,7 +90,9 @@ func PowerSums(dst []Products, a, b []complex128, times []float64) {
 		times = times[:len(a)]
 	}
 	for i := powerSumsWide(&sums, len(dst), a, b[:len(a)], times); i < len(a); i++ {
-		terms := Products{real(a[i]) * real(b[i]), imag(a[i]) * imag(b[i]), real(a[i]) * imag(b[i]), imag(a[i]) * real(b[i])}
+		terms := Products{
+			real(a[i]) * real(b[i]), imag(a[i]) * imag(b[i]), real(a[i]) * imag(b[i]), imag(a[i]) * real(b[i]),
+		}
 		for p, weight := 0, 1.0; p < len(dst); p++ {
 			if p > 0 {
 				weight *= times[i]

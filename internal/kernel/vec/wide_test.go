@@ -52,7 +52,8 @@ func TestWideKernelsMatchPlainLoops(t *testing.T) {
 				dot, plain = dot+cmplx.Conj(v)*term, plain+v*term
 			}
 			last := &sums[count-1]
-			requireClose(t, "PowerSums", n, Floats([]complex128{last.Dot(), last.Plain()}), Floats([]complex128{dot, plain}))
+			requireClose(t, "PowerSums", n, Floats([]complex128{last.Dot(), last.Plain()}),
+				Floats([]complex128{dot, plain}))
 		}
 	}
 }

@@ -57,7 +57,8 @@ func (b *basis) setFrequencies(freqs []float64) {
 
 // inColumns reports whether the atoms are few and short enough to be formed.
 func (b *basis) inColumns() bool {
-	return b.small() || len(b.positions)*len(b.freqs) <= formedEntries || len(b.freqs) < leastUnformed && b.Pieces() == nil
+	return b.small() || len(b.positions)*len(b.freqs) <= formedEntries ||
+		len(b.freqs) < leastUnformed && b.Pieces() == nil
 }
 
 // pieced reports whether so many sums for each atom go piece by piece, and if so makes that ready.

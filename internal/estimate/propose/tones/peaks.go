@@ -125,9 +125,9 @@ func highest(peaks []model.Peak, count int) []model.Peak {
 	return top
 }
 
-// clearPeaks returns up to so many lines at residual peaks that can be added together: they remove the given share of what the
-// test asks, lie spacing bins from the lines and half that from the edges, and are not each other's sidelobes. It
-// also returns the peaks that lie close to a line or an edge, which need more care.
+// clearPeaks returns up to so many lines at residual peaks that can be added together: they remove the given share
+// of what the test asks, lie spacing bins from the lines and half that from the edges, and are not each other's
+// sidelobes. It also returns the peaks that lie close to a line or an edge, which need more care.
 func (s *Search) clearPeaks(ctx context.Context, f *fit.Fit, share, spacing float64, wanted int,
 ) (clear []model.Line, near []model.Peak) {
 	room := min(wanted, s.room(f))
