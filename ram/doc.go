@@ -1,5 +1,5 @@
 // Package ram finds the frequencies in a signal, or the directions of sources
-// at a linear array, from few, gappy, noisy samples, with no grid and below the
+// at an array, from few, gappy, noisy samples, with no grid and below the
 // Fourier limit.
 //
 // Call [Estimate] or [DOA] with a matrix whose rows are samples or sensors and

@@ -414,7 +414,7 @@ func TestAWideLineIsMostlyOneLineAtGapsAndUnevenTimes(t *testing.T) {
 				right++
 			}
 		}
-		if right < draws*2/3 {
+		if right < draws*9/10 {
 			t.Errorf("%s: %d of %d draws have the right number of lines", sampling, right, draws)
 		}
 	}
