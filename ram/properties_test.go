@@ -419,3 +419,12 @@ func TestAWideLineIsMostlyOneLineAtGapsAndUnevenTimes(t *testing.T) {
 		}
 	}
 }
+
+// The lines that are still to be found leave so many aliases that the residual falls only slowly.
+func TestManyLinesAtGapsAreAllFound(t *testing.T) {
+	t.Parallel()
+	for seed := uint64(12); seed < 16; seed++ {
+		r := simulate.ClosePair(simulate.NewRand(seed), 8192, 2048, 200, 0.05)
+		requireFrequencies(t, estimateRecord(t, r, ram.Settings{}), slices.Sorted(slices.Values(r.Frequencies)), 0.2/8192)
+	}
+}

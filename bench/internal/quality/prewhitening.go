@@ -45,7 +45,7 @@ func (s Sweep) Prewhitening(ctx context.Context, out *report.Report, python outs
 		for i, frequencies := range found {
 			theirs[i].truth = draws[i]
 			for _, f := range frequencies {
-				theirs[i].lines = append(theirs[i].lines, ram.Line{Frequency: f})
+				theirs[i].lines = append(theirs[i].lines, ram.Line{Frequency: f, MeanFrequency: f})
 			}
 		}
 		add(p.String(), theirs)

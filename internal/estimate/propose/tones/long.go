@@ -11,6 +11,9 @@ import (
 	"github.com/gridless-dsp/gridless/internal/model"
 )
 
+// steepFall is the most of the residual that a round leaves while lines are still coming in fast.
+const steepFall = 0.8
+
 // searchLong searches a long record, where lines barely affect each other unless they are close. Each round adds all
 // the clear peaks at once, tries changes to each group of close lines on its own, and prunes.
 func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
@@ -28,7 +31,7 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 			s.Until, s.Paused = s.Spent()+max(s.Patience, s.Spent()-began), false
 		}
 		// While many lines come in the threshold keeps falling, so pruning can wait.
-		if added > many && next.Energy < 0.8*f.Energy && next.Unresolved < 0 {
+		if added > many && next.Energy < steepFall*f.Energy && next.Unresolved < 0 {
 			f, pruned = next, false
 			continue
 		}
@@ -46,11 +49,12 @@ func (s *Search) searchLong(ctx context.Context, f *fit.Fit) *fit.Fit {
 }
 
 // suits reports whether a round shows that tones suit the data, so that the search earns as long again before it
-// pauses. They do if the residual collapses, or if many lone ones halve it: at gaps, the aliases of the others keep it
-// from collapsing. Many modes are left to extendLone, which gives each new one their decay.
+// pauses. They do if the residual collapses, or if many lone ones cut it steeply: at gaps, the aliases of the others
+// keep it from collapsing. Many modes are left to extendLone, which gives each new one their decay.
 func (s *Search) suits(before, after *fit.Fit) bool {
 	return s.usualDecay(after) == 0 && (after.Energy < before.Energy*tuning.ExplainedShare ||
-		after.Energy < before.Energy/2 && !s.Costly() && s.loneLines(after) >= s.loneLines(before)+tuning.MostModes)
+		after.Energy < steepFall*before.Energy && !s.Costly() &&
+			s.loneLines(after) >= s.loneLines(before)+tuning.MostModes)
 }
 
 // extend returns a fit with the clear peaks added and its groups improved, and the number of those peaks. It
