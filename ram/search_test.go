@@ -84,19 +84,32 @@ func TestTheDynamicRangeLeavesOutWeakLines(t *testing.T) {
 	requireFrequencies(t, estimateSeries(t, s, ram.Settings{DynamicRange: 40}), []float64{0.1, 0.2}, 1e-5)
 }
 
-func TestManyModesAreAllFoundOrTheBudgetIsNamed(t *testing.T) {
-	t.Parallel()
+// manyModes returns 120 modes in 8,192 samples, over a range of 30 dB, and their frequencies.
+func manyModes(seed uint64) (s *simulate.Series, tones []simulate.Tone, frequencies []float64) {
 	const n, modes = 8192, 120
-	rng := simulate.NewRand(1)
-	var tones []simulate.Tone
-	var want []float64
+	rng := simulate.NewRand(seed)
 	for k := range modes {
-		want = append(want, (float64(k)+0.2+0.6*rng.Float64())/modes-0.5)
+		frequencies = append(frequencies, (float64(k)+0.2+0.6*rng.Float64())/modes-0.5)
 		tones = append(tones, simulate.Tone{
-			Frequency: want[k], Amplitude: math.Pow(10, -1.5*rng.Float64()), Decay: (2 + 28*rng.Float64()) / n,
+			Frequency: frequencies[k], Amplitude: math.Pow(10, -1.5*rng.Float64()), Decay: (2 + 28*rng.Float64()) / n,
 		})
 	}
-	s := simulate.NewSeries(n, false, 0.003, tones...).Observe(rng)
+	return simulate.NewSeries(n, false, 0.003, tones...).Observe(rng), tones, frequencies
+}
+
+// The last few modes show as low peaks, when the search has already become costly.
+func TestTheLastOfManyModesAreFound(t *testing.T) {
+	t.Parallel()
+	for seed := uint64(6); seed < 10; seed++ {
+		s, _, want := manyModes(seed)
+		requireFrequencies(t, estimateSeries(t, s, ram.Settings{}), want, 1.0/8192)
+	}
+}
+
+func TestManyModesAreAllFoundOrTheBudgetIsNamed(t *testing.T) {
+	t.Parallel()
+	const n = 8192
+	s, tones, want := manyModes(1)
 	requireFrequencies(t, estimateSeries(t, s, ram.Settings{}), want, 1.0/n)
 	hasty := estimateSeries(t, s, ram.Settings{Effort: 0.02})
 	if requireWarning(t, hasty, "budget"); hasty.SearchComplete {

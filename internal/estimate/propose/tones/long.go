@@ -115,6 +115,8 @@ func (s *Search) extendLone(ctx context.Context, f *fit.Fit) (next *fit.Fit, add
 		if at >= 0 && s.lone(line, lines) && s.peaks[at].Height*tuning.Plain > misfit {
 			highest = max(highest, s.peaks[at].Height)
 			if decay > 0 {
+				// A steady tone takes only 2/(decay·T) of a mode's energy, and that is all that its peak shows.
+				highest = max(highest, s.peaks[at].Height*decay*s.Aperture[model.Frequency]/2)
 				line.At[model.Decay], line.Free = decay, line.Free|1<<model.Decay
 			}
 			lines = append(lines, line)
