@@ -425,6 +425,7 @@ func TestManyLinesAtGapsAreAllFound(t *testing.T) {
 	t.Parallel()
 	for seed := uint64(12); seed < 16; seed++ {
 		r := simulate.ClosePair(simulate.NewRand(seed), 8192, 2048, 200, 0.05)
-		requireFrequencies(t, estimateRecord(t, r, ram.Settings{}), slices.Sorted(slices.Values(r.Frequencies)), 0.2/8192)
+		want := slices.Sorted(slices.Values(r.Frequencies))
+		requireFrequencies(t, estimateRecord(t, r, ram.Settings{}), want, 0.2/8192)
 	}
 }

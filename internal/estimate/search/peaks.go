@@ -88,8 +88,8 @@ func (s *Search) unsettled() []survey.Peak {
 		outlines = append(outlines, p.tone(f, i))
 	}
 	peaks := s.survey(add(p.sum(outlines, nil), 1, h.residual(f)))
-	// The survey takes the aliases of gaps or uneven times for noise, and they can hide a peak from it. The top of a red
-	// background is outlined too, and is left to the walks.
+	// The survey takes the aliases of gaps or uneven times for noise, and they can hide a peak from it. The top of a
+	// red background is outlined too, and is left to the walks.
 	if p.Widths == AllWide {
 		peaks = s.withOutlined(peaks, suspects, 0, 1)
 	} else if h.Fill < 1 {
